@@ -1,0 +1,49 @@
+"""The shaking of a real earthquake, as USGS maps it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.errors import InputError
+from engine.hazard.geometry import bilinear
+
+EDGE_TOLERANCE_DEG = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class ShakeMap:
+    """PGA on a grid of longitudes and latitudes."""
+
+    name: str
+    lon: Floats  # ascending; may run past ±180
+    lat: Floats  # ascending
+    pga_g: Floats  # a row for each latitude
+    magnitude: float | None = None
+    epicentre: tuple[float, float] | None = None
+
+    def own_lon(self, lon: Floats) -> Floats:
+        """The same longitudes as this grid writes them, which differs where it crosses the date line."""
+        return lon - 360 * np.round((lon - (self.lon[0] + self.lon[-1]) / 2) / 360)
+
+    def pga_at(self, lon: Floats, lat: Floats) -> Floats:
+        """Bilinear interpolation. Raises InputError for a point off the grid, where the shaking is unknown."""
+        own_lon = self.own_lon(lon)
+        outside = _beyond(own_lon, self.lon) | _beyond(lat, self.lat)
+        if outside.any():
+            how_much = "the town" if outside.all() else f"{outside.sum():,} of the town's {outside.size:,} components"
+            raise InputError(
+                f"The ShakeMap {self.name!r} does not cover {how_much}. It spans {_extent(self.lon, self.lat)}; "
+                f"the town spans {_extent(lon, lat)}. Use a ShakeMap whose grid holds the whole town."
+            )
+        row = np.interp(lat, self.lat, np.arange(len(self.lat)))
+        column = np.interp(own_lon, self.lon, np.arange(len(self.lon)))
+        return bilinear(self.pga_g, row, column)
+
+
+def _beyond(values: Floats, axis: Floats) -> Bools:
+    return (values < axis[0] - EDGE_TOLERANCE_DEG) | (values > axis[-1] + EDGE_TOLERANCE_DEG)
+
+
+def _extent(lon: Floats, lat: Floats) -> str:
+    return f"longitude {lon.min():.3f} to {lon.max():.3f} and latitude {lat.min():.3f} to {lat.max():.3f}"

@@ -1,0 +1,23 @@
+"""A town, what happens to it, and how to respond: all that is needed to make a plan."""
+
+from dataclasses import dataclass, field
+
+from engine.community import Community
+from engine.damage import Damage
+from engine.hazard.earthquake import Earthquake
+from engine.hazard.sampling import sample_damage
+from engine.hazard.shakemap import ShakeMap
+from engine.options import Options
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    community: Community
+    event: Earthquake | ShakeMap | Damage = field(default_factory=Earthquake)
+    options: Options = field(default_factory=Options)
+
+    def damage(self) -> Damage:
+        """The damage that was reported, or else the damage that the options' seed draws from the shaking."""
+        if isinstance(self.event, Damage):
+            return self.event
+        return sample_damage(self.community, self.event, self.options.seed)
