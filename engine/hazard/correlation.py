@@ -4,6 +4,7 @@ Positions are rows of (east, north) km.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,7 +32,8 @@ def sample_residuals(sites_km: Floats, rng: np.random.Generator) -> Floats:
 
 def sample_exactly(sites_km: Floats, rng: np.random.Generator) -> Floats:
     """By a Cholesky factor, whose cost grows with the cube of the sites."""
-    return np.linalg.cholesky(_covariance(sites_km)) @ rng.standard_normal(len(sites_km))
+    factor = _cholesky_factor(np.asarray(sites_km, dtype=float).tobytes())
+    return np.einsum("ij,j", factor, rng.standard_normal(len(sites_km)))
 
 
 def sample_on_grid(sites_km: Floats, rng: np.random.Generator) -> Floats:
@@ -53,6 +55,19 @@ def sample_on_grid(sites_km: Floats, rng: np.random.Generator) -> Floats:
 def expected_residuals(points_km: Floats, sites_km: Floats, residuals: Floats) -> Floats:
     """The mean residual at each point, given those at the sites (simple kriging)."""
     return _correlation_between(points_km, sites_km) @ np.linalg.solve(_covariance(sites_km), residuals)
+
+
+@lru_cache(maxsize=4)
+def _cholesky_factor(sites_km: bytes) -> Floats:
+    """Kept, because every earthquake in one town uses the same.
+
+    Not LAPACK's, whose threads can stall for 0.2 s on busy cores and may round differently in a worker process.
+    """
+    factor = np.tril(_covariance(np.frombuffer(sites_km).reshape(-1, 2)))
+    for j in range(len(factor)):
+        column = factor[j:, j] - np.einsum("ik,k", factor[j:, :j], factor[j, :j])
+        factor[j:, j] = column / math.sqrt(column[0])
+    return factor
 
 
 def _periodic_field(rows: int, columns: int, spacing_km: float, rng: np.random.Generator) -> Floats:

@@ -89,7 +89,7 @@ def shaking_field(community: Community, source: Earthquake | ShakeMap, seed: int
     """A map of `sample_shaking`: between components, the PGA to expect given the PGA at them."""
     from scipy.spatial import KDTree
 
-    sample_shaking(community, source, seed)  # refuses the same towns, in the same words
+    _check_reach(community, source)
     network = community.network
     lon, lat = _field_axes(community, source)
     node_lon, node_lat = (grid.ravel() for grid in np.meshgrid(lon, lat))
@@ -121,9 +121,10 @@ def _check_reach(community: Community, source: Earthquake | ShakeMap) -> None:
             f"{community.name} has x, y coordinates and no place on the globe, so it cannot be shaken. "
             "Plan from a damage report, or place the town with `relight import --at LON,LAT`."
         )
-    if isinstance(source, ShakeMap):
-        return
     network = community.network
+    if isinstance(source, ShakeMap):
+        source.check_covers(network.x, network.y)
+        return
     distance_km = source.rupture().distance_km(network.x, network.y)
     nearest = distance_km.argmin()
     if distance_km[nearest] > MAX_DISTANCE_KM:

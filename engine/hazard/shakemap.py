@@ -26,18 +26,21 @@ class ShakeMap:
         """The same longitudes as this grid writes them, which differs where it crosses the date line."""
         return lon - 360 * np.round((lon - (self.lon[0] + self.lon[-1]) / 2) / 360)
 
-    def pga_at(self, lon: Floats, lat: Floats) -> Floats:
-        """Bilinear interpolation. Raises InputError for a point off the grid, where the shaking is unknown."""
-        own_lon = self.own_lon(lon)
-        outside = _beyond(own_lon, self.lon) | _beyond(lat, self.lat)
+    def check_covers(self, lon: Floats, lat: Floats) -> None:
+        """Raises InputError if any of a town's components is off the grid, where shaking is unknown and not zero."""
+        outside = _beyond(self.own_lon(lon), self.lon) | _beyond(lat, self.lat)
         if outside.any():
             how_much = "the town" if outside.all() else f"{outside.sum():,} of the town's {outside.size:,} components"
             raise InputError(
                 f"The ShakeMap {self.name!r} does not cover {how_much}. It spans {_extent(self.lon, self.lat)}; "
                 f"the town spans {_extent(lon, lat)}. Use a ShakeMap whose grid holds the whole town."
             )
+
+    def pga_at(self, lon: Floats, lat: Floats) -> Floats:
+        """Bilinear interpolation, at points that the grid must cover."""
+        self.check_covers(lon, lat)
         row = np.interp(lat, self.lat, np.arange(len(self.lat)))
-        column = np.interp(own_lon, self.lon, np.arange(len(self.lon)))
+        column = np.interp(self.own_lon(lon), self.lon, np.arange(len(self.lon)))
         return bilinear(self.pga_g, row, column)
 
 
