@@ -1,0 +1,137 @@
+"""Opens GeoJSON, Shapefile and GeoPackage layers, and says what each feature stands for."""
+
+import json
+import math
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import shapely
+from shapely.geometry import shape
+
+from engine.errors import InputError
+from gis_data import geopackage
+from gis_data.files import read_bytes
+
+GEOJSON_TYPES = ("FeatureCollection", "Feature")
+# GDAL picks its driver by content, and some drivers follow references to other files and to servers. No such
+# format can start as these two must.
+SIGNATURES = {".shp": (b"\x00\x00\x27\x0a", "Shapefile"), ".gpkg": (geopackage.SIGNATURE, "GeoPackage")}
+
+ID_COLUMNS = ("id", "facilityid", "assetid", "lineid", "name", "objectid", "fid")
+KIND_COLUMNS = ("kind", "type", "role", "class", "category", "amenity", "power")
+
+
+@dataclass(frozen=True)
+class Feature:
+    layer: str
+    where: str  # for messages
+    number: int
+    geometry: Any
+    fields: dict[str, str]  # by column, in lower case with letters and digits only; none is empty
+
+    def first(self, columns: tuple[str, ...]) -> tuple[str, str] | None:
+        return next(((column, self.fields[column]) for column in columns if column in self.fields), None)
+
+    @property
+    def name(self) -> str:
+        given = self.first(ID_COLUMNS)
+        return given[1] if given else f"{self.layer} {self.number}"
+
+    @property
+    def labels(self) -> list[str]:
+        """What the feature is called, in lower case: by its own columns first, then by its layer."""
+        return [text.lower() for text in (*filter(None, map(self.fields.get, KIND_COLUMNS)), self.layer)]
+
+
+@dataclass(frozen=True)
+class Layer:
+    where: str
+    crs: str | None
+    features: list[Feature]
+
+
+def is_geojson(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in GEOJSON_TYPES
+
+
+def geojson_layer(document: dict[str, Any], path: Path) -> Layer:
+    """Parsed here and not by GDAL, which fetches a coordinate system that a file links to."""
+    records = document.get("features", [document])
+    if not isinstance(records, list):
+        raise InputError(f"{path.name}: 'features' is not a list. Export the layer again as GeoJSON.")
+    features, problems = [], []
+    for number, record in enumerate(records, start=1):
+        try:
+            geometry = shape(record["geometry"]) if record["geometry"] else None
+            fields = {"id": record.get("id"), **(record.get("properties") or {})}
+            if fields.get("name") and "id" not in (record.get("properties") or {}):
+                del fields["id"]  # exports number their features, and a name says more
+            features.append(_feature(path.stem, path.name, number, geometry, fields))
+        except (AttributeError, LookupError, TypeError, ValueError, OverflowError, shapely.errors.ShapelyError):
+            problems.append(f"{path.name}, feature {number}: the geometry cannot be read. Repair or delete it.")
+    if problems:
+        raise InputError(*problems)
+    return Layer(path.name, _geojson_crs(document.get("crs"), path), features)
+
+
+def binary_layers(path: Path) -> list[Layer]:
+    """The layer of a Shapefile, or those of a GeoPackage."""
+    import pyogrio
+
+    signature, format_name = SIGNATURES[path.suffix.lower()]
+    if not read_bytes(path).startswith(signature):
+        raise InputError(f"{path.name}: this is not a {format_name}, despite its name. Export the layer again as one.")
+    if format_name == "Shapefile":
+        _check_companions(path)
+    layers = []
+    try:
+        with warnings.catch_warnings(action="ignore"):  # GDAL's remarks name temporary paths
+            for name, geometry_type in pyogrio.list_layers(path.absolute()):
+                if geometry_type is None:
+                    continue
+                where = path.name if format_name == "Shapefile" else f"{path.name}, layer {name}"
+                frame = pyogrio.read_dataframe(path.absolute(), layer=name, force_2d=True, on_invalid="ignore")
+                rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+                features = [
+                    _feature(name, where, number, row.pop(frame.geometry.name), row)
+                    for number, row in enumerate(rows, start=1)
+                ]
+                layers.append(Layer(where, frame.crs.to_wkt() if frame.crs else None, features))
+    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+        raise InputError(f"{path.name}: the {format_name} is damaged. Export it again.") from None
+    return layers
+
+
+def _check_companions(path: Path) -> None:
+    present = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()}
+    if missing := [path.stem + suffix for suffix in (".shx", ".dbf") if suffix not in present]:
+        raise InputError(
+            f"{path.name}: a Shapefile is several files, and {' and '.join(missing)} cannot be found. "
+            "Put them all, with the .prj, into one folder or zip."
+        )
+
+
+def _geojson_crs(crs: Any, path: Path) -> str | None:
+    if crs is None:
+        return None
+    spelt = json.dumps(crs)
+    if re.search(r'CRS:?84"', spelt):
+        return "EPSG:4326"
+    if code := re.search(r'(EPSG|ESRI)(?:[:/][\d.]*)?[:/](\d{4,6})"', spelt, re.IGNORECASE):
+        return f"{code[1].upper()}:{code[2]}"
+    raise InputError(f"{path.name}: its 'crs' holds no EPSG code, and links are not followed. Export it in WGS84.")
+
+
+def _feature(layer: str, where: str, number: int, geometry: Any, fields: dict[str, Any]) -> Feature:
+    texts = {re.sub(r"[\W_]", "", str(column).lower()): _text(value) for column, value in fields.items()}
+    filled = {column: text for column, text in texts.items() if text}
+    return Feature(layer, f"{where}, feature {number}", number, geometry, filled)
+
+
+def _text(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else " ".join(str(value).split())

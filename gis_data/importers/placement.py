@@ -1,0 +1,183 @@
+"""Gives every component of an imported network a position, on the map where that is possible."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from gis_data.importers.feeder import Feeder, Point
+from gis_data.importers.radial import Tree
+from gis_data.importers.report import ImportReport
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+WGS84 = "EPSG:4326"
+TYPICAL_SPAN_M = 100.0
+WIDEST_FEEDER_DEGREES = 5.0
+WIDEST_PLACED_M = 2_000_000.0
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What the user knows about coordinates that the file does not explain."""
+
+    at: Point | None = None  # lon, lat of the network's middle
+    crs: str | None = None
+    unit_m: float | None = None
+
+
+def parse_crs(crs: str) -> "CRS":
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        parsed = CRS.from_user_input(crs)
+    except CRSError:
+        parsed = None
+    if parsed is None or not (parsed.is_geographic or parsed.is_projected):
+        raise InputError(f"'{crs}' is not a known coordinate system. Give its EPSG code, as in EPSG:2227.")
+    return parsed
+
+
+def looks_geographic(xy: Floats) -> bool:
+    """Drawings also fit into ±180 by ±90, but they are wide, or start at the origin, or lie on whole numbers."""
+    return bool(
+        len(xy)
+        and (np.abs(xy) <= (180, 90)).all()
+        and np.ptp(xy, axis=0).max() <= WIDEST_FEEDER_DEGREES
+        and np.abs(xy).max() > WIDEST_FEEDER_DEGREES
+        and (xy % 0.5).any()
+    )
+
+
+def place(
+    feeder: Feeder, tree: Tree, others: Floats, placement: Placement, report: ImportReport
+) -> tuple[Floats, Floats, bool]:
+    """The components' positions, `others` (in the feeder's coordinates) to match, and whether they are lon, lat."""
+    xy = np.array([feeder.positions.get(bus, (np.nan, np.nan)) for bus in tree.buses], dtype=float)
+    if feeder.unit_m:
+        placement = replace(placement, unit_m=feeder.unit_m)
+    unset = (xy == 0).all(axis=1) & (feeder.crs is None and feeder.unit_m is None)
+    rest = xy[~unset & np.isfinite(xy).all(axis=1)]
+    if not len(rest) or looks_geographic(rest) or np.abs(rest.mean(axis=0)).max() > 10 * np.ptp(rest, axis=0).max() > 0:
+        xy[unset] = np.nan
+        report.note_each(
+            "Buses at 0, 0, taken to have no coordinates", (feeder.buses[tree.buses[c]] for c in np.flatnonzero(unset))
+        )
+    known = np.isfinite(xy).all(axis=1)
+    report.counts["buses_without_coordinates"] = len(feeder.buses) - len(feeder.positions)
+
+    points = np.vstack([xy, others])
+    if known.any():
+        points, geographic = _as_lon_lat(points, feeder, placement, report)
+        report.note_each(
+            "Buses without coordinates, which inherit those of the nearest bus upstream (a source: downstream)",
+            (feeder.buses[tree.buses[component]] for component in np.flatnonzero(~known)),
+        )
+        points[: len(xy)] = points[_nearest_known(tree.parent, known.tolist())]
+    else:
+        points[: len(xy)], geographic = _lay_out(tree.parent), False
+        report.notes.append("No bus has coordinates, so the network is drawn as a diagram of what feeds what.")
+
+    if geographic and placement.at:
+        report.notes.append("The network already has a place on the map, so it was not moved to the one given.")
+    elif placement.at:
+        points, geographic = _put_at(points, placement.at, _unit_m(xy, tree, placement, report), report), True
+    elif not geographic:
+        points *= placement.unit_m or 1
+        report.notes.append(
+            "The coordinates are not geographic: the network can be drawn, and planned from a damage report, but not "
+            "shaken. For that, import it again with a longitude and latitude to place it at, or its coordinate system."
+        )
+    return points[: len(xy)], points[len(xy) :], geographic
+
+
+def _as_lon_lat(points: Floats, feeder: Feeder, placement: Placement, report: ImportReport) -> tuple[Floats, bool]:
+    known = np.isfinite(points).all(axis=1)
+    if crs := feeder.crs or placement.crs:
+        from pyproj import Transformer
+
+        system = parse_crs(crs)
+        lon_lat = np.column_stack(Transformer.from_crs(system, WGS84, always_xy=True).transform(*points.T))
+        if not (np.abs(lon_lat[known]) <= (180, 90)).all():
+            raise InputError(f"{feeder.file}: the coordinates do not fit {system.name}. Name the system they are in.")
+        if not feeder.crs:
+            report.notes.append(f"The coordinates were converted from {system.name} to longitude and latitude.")
+        return np.where(known[:, None], lon_lat, np.nan), True
+    if placement.unit_m is None and looks_geographic(points[known]):
+        report.notes.append("The file names no coordinate system. By their range, x and y are longitude and latitude.")
+        return points, True
+    if placement.unit_m is None and looks_geographic(points[known, ::-1]):
+        report.notes.append("By their range, x is latitude and y is longitude, so they were swapped.")
+        return points[:, ::-1].copy(), True
+    return points, False
+
+
+def _nearest_known(parent: list[int], known: list[bool]) -> list[int]:
+    """For each component, the one whose position it takes."""
+    root = list(range(len(parent)))
+    first_known: dict[int, int] = {}
+    for component, above in enumerate(parent):
+        root[component] = component if above < 0 else root[above]
+        if known[component]:
+            first_known.setdefault(root[component], component)
+    anywhere = known.index(True)
+    donor = list(range(len(parent)))
+    for component, above in enumerate(parent):
+        if not known[component]:
+            donor[component] = donor[above] if above >= 0 else first_known.get(component, anywhere)
+    return donor
+
+
+def _lay_out(parent: list[int]) -> Floats:
+    """A diagram in metres: sources on top, a column for each line's end, about as wide as it is deep."""
+    width = [0] * (len(parent) + 1)  # the last entry stands above the sources
+    for component in reversed(range(len(parent))):
+        width[component] = max(width[component], 1)
+        width[parent[component]] += width[component]
+    next_column, depth = [0] * len(width), [0] * len(width)
+    xy = np.empty((len(parent), 2))
+    for component, above in enumerate(parent):
+        next_column[component] = next_column[above]
+        next_column[above] += width[component]
+        depth[component] = depth[above] + 1
+        xy[component] = next_column[component] + width[component] / 2, -depth[component]
+    return xy * (min(1, max(depth) / width[-1]), 1) * TYPICAL_SPAN_M
+
+
+def _unit_m(xy: Floats, tree: Tree, placement: Placement, report: ImportReport) -> float:
+    """Metres in a unit of the drawing."""
+    drawn = np.hypot(*(xy - xy[tree.parent]).T)
+    spans = (np.array(tree.parent) >= 0) & (drawn > 0)
+    stated_m = np.array([branch.length_m if branch else 0 for branch in tree.branch])
+    measured = spans & (stated_m > 0)
+    if placement.unit_m:
+        return placement.unit_m
+    if measured.any():
+        unit_m, reason = float(np.median(stated_m[measured] / drawn[measured])), "judging by the lengths of the lines"
+    elif spans.any():
+        unit_m, reason = TYPICAL_SPAN_M / float(np.median(drawn[spans])), f"for a typical span of {TYPICAL_SPAN_M:g} m"
+    else:
+        return 1.0
+    report.notes.append(f"One unit of x and y was taken as {unit_m:.3g} m, {reason}.")
+    return unit_m
+
+
+def _put_at(points: Floats, at: Point, unit_m: float, report: ImportReport) -> Floats:
+    from pyproj import Proj
+
+    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    width_m, height_m = (high - low) * unit_m
+    size = f"{width_m / 1000:,.1f} by {height_m / 1000:,.1f} km"
+    if max(width_m, height_m) > WIDEST_PLACED_M:
+        raise InputError(
+            f"{report.source}: the network would measure {size}. Look for a bus with stray coordinates, "
+            "or give the metres in one unit of x and y."
+        )
+    report.notes.append(f"The network, {size}, was placed with its middle at {at[0]:g}, {at[1]:g} and y to the north.")
+    metres = (points - (low + high) / 2) * unit_m
+    lon_lat = np.column_stack(Proj(proj="aeqd", lon_0=at[0], lat_0=at[1], datum="WGS84")(*metres.T, inverse=True))
+    return np.where(np.isnan(points), np.nan, lon_lat)
