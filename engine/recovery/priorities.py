@@ -1,0 +1,32 @@
+"""What giving facilities priority costs everyone else."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.progress import Progress, silent
+from engine.recovery.demand import facility_priority
+from engine.recovery.plan import Plan
+from engine.recovery.planner import make_plan
+from engine.recovery.scoring import Recovery
+
+
+def prioritised(plan: Plan) -> Ints:
+    """The facilities that have a priority."""
+    return np.flatnonzero(facility_priority(plan.community, plan.options))
+
+
+def without_priority(plan: Plan, facilities: Ints, progress: Progress = silent) -> Recovery:
+    """The recovery if these facilities had no priority.
+
+    Its `outage_person_days` is less than the plan's by what their priority costs.
+    """
+    dropped = tuple((plan.community.facilities.ids[facility], 0.0) for facility in facilities)
+    options = replace(plan.options, priorities=plan.options.priorities + dropped, prove=False)
+    return make_plan(plan.community, plan.damage, options, progress).recovery
+
+
+def past_backup(plan: Plan) -> Ints:
+    """The facilities whose power returns after their backup supply has run out."""
+    return np.flatnonzero(plan.recovery.facility_day > plan.community.facilities.backup_days + 1e-9)

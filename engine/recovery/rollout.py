@@ -1,0 +1,177 @@
+"""The paper's rollout: at each decision, the assignment from which the base heuristic ends best."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from engine.community import Community
+from engine.errors import InputError
+from engine.options import Options
+from engine.progress import Progress
+from engine.recovery.bounds import TIE
+from engine.recovery.cores import Cores
+from engine.recovery.kernels.candidates import assign, best_candidate, choose
+from engine.recovery.kernels.simulator import deal_out, scratch_for
+from engine.recovery.kernels.tables import Indices, Jobs
+from engine.recovery.pools import SegmentTree, count_in_words, random_pool
+from engine.recovery.problem import Problem, Stints
+
+PAPER_CANDIDATES = 100_000
+JOBS_PER_TASK = 20_000_000  # dealt out between two looks at Ctrl-C
+JOBS_WORTH_A_THREAD = 100_000
+NO_ARRIVAL = 2**62
+
+
+def refuse_endless_search(repairs: int, crews: int, options: Options) -> None:
+    """`all` tries every subset, or none."""
+    subsets, budget = (
+        math.comb(repairs, min(repairs, crews)) ** options.lookahead,
+        options.candidates or PAPER_CANDIDATES,
+    )
+    if options.search == "all" and subsets > budget:
+        raise InputError(
+            f"Search 'all' would try {count_in_words(subsets)} candidates in one decision ({crews:,} crews, "
+            f"{repairs:,} repairs), past the budget of {budget:,}. Choose search 'auto', or allow more candidates."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Decision:
+    """The moment at which some crews are free."""
+
+    jobs: Jobs
+    order: Indices  # the unfinished jobs, as the base heuristic ranks them
+    preemption: bool
+
+    @property
+    def now(self) -> int:
+        return int(self.jobs.crew_ready[0])
+
+    @property
+    def free(self) -> int:
+        return int(np.searchsorted(self.jobs.crew_ready, self.now, side="right"))
+
+    @property
+    def trivial(self) -> bool:
+        return len(self.order) <= self.free
+
+    @property
+    def longest_stint(self) -> int:
+        """With preemption, a crew's arrival calls for a new decision just as the end of a repair does."""
+        if not self.preemption:
+            return 0
+        ready = self.jobs.crew_ready
+        return int(ready[self.free]) - self.now if self.free < len(ready) else NO_ARRIVAL
+
+    def copy_of_jobs(self) -> Jobs:
+        jobs = self.jobs
+        return jobs._replace(work=jobs.work.copy(), crew_ready=jobs.crew_ready.copy(), done=jobs.done.copy())
+
+    def after(self, chosen: Indices) -> "_Decision":
+        jobs = self.copy_of_jobs()
+        assign(self.jobs, chosen, self.longest_stint, jobs)
+        jobs.crew_ready.sort()
+        return _Decision(jobs, self.order[jobs.work[self.order] > 0], self.preemption)
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidates:
+    """Every subset of a pool, or `count` random ones where there are more."""
+
+    pool: Indices
+    size: int
+    count: int
+    stream: int
+
+    @property
+    def recipe(self) -> tuple[Indices, int, int]:
+        return self.pool, self.count if math.comb(len(self.pool), self.size) == self.count else 0, self.stream
+
+    def __getitem__(self, number: int) -> Indices:
+        chosen = np.zeros(self.size, np.uint32)
+        choose(*self.recipe, number, self.pool.copy(), chosen)
+        return chosen
+
+
+class Rollout:
+    def __init__(self, community: Community, problem: Problem, options: Options, cores: Cores) -> None:
+        self.problem, self.options, self.cores = problem, options, cores
+        self.segments = SegmentTree(community)
+        self.rng = np.random.default_rng([options.seed, 103])
+        self.simulations = 0
+
+    def run(self, order: Indices, progress: Progress) -> Stints:
+        """Never worse than `order`: the best plan so far is followed until a candidate beats it."""
+        decision = _Decision(self.problem.jobs, order, self.options.preemption)
+        cost, ahead = self.problem.cost_in_order(order), list[Indices]()
+        spells = []
+        while not decision.trivial:
+            report = partial(progress, "Rolling out the base heuristic", 1 - len(decision.order) / len(order))
+            if better := self._decide(decision, cost * (1 - TIE), report):
+                cost, ahead = better
+            chosen = ahead.pop(0) if ahead else decision.order[: decision.free]
+            following = decision.after(chosen)
+            worked = decision.jobs.work[chosen] - following.jobs.work[chosen]
+            spells.append((chosen, np.full(len(chosen), decision.now), decision.now + worked.astype(np.int64)))
+            decision = following
+        crews, finish, done = scratch_for(decision.jobs)
+        deal_out(decision.jobs, decision.order, crews, finish, done)
+        last = decision.order
+        spells.append((last, finish[last] - decision.jobs.work[last], finish[last]))
+        return self.problem.stints(*map(np.concatenate, zip(*spells, strict=True)))
+
+    def _decide(self, decision: _Decision, to_beat: float, report: partial[None]) -> tuple[float, list[Indices]] | None:
+        """The best one or two assignments from here, and their cost, if that is under `to_beat`."""
+        refuse_endless_search(len(decision.order), decision.free, self.options)
+        budget = self.options.candidates or PAPER_CANDIDATES
+        if self.options.lookahead == 1:
+            return self._best(decision, budget, to_beat, report)
+        firsts = self._candidates(decision, math.isqrt(budget))
+        best = None
+        for first in (decision.order[: decision.free], *(firsts[number] for number in range(firsts.count))):
+            following = decision.after(first)
+            if following.trivial:
+                only = _Candidates(first, len(first), 1, 0)
+                found = self._best_of(decision, only, to_beat, report)
+            elif found := self._best(following, budget // firsts.count, to_beat, report):
+                found = found[0], [first, *found[1]]
+            if found:
+                best, to_beat = found, found[0] * (1 - TIE)
+        return best
+
+    def _candidates(self, decision: _Decision, budget: int) -> _Candidates:
+        pool, free = decision.order, decision.free
+        if self.options.search == "random":
+            pool = random_pool(pool, free, budget, self.rng)
+        elif self.options.search != "all":
+            rule = self.segments.one_step if self.options.search == "one-step" else self.segments.n_step
+            pool = pool[rule(self.problem.component[pool], free)]
+        return _Candidates(pool, free, min(budget, math.comb(len(pool), free)), int(self.rng.integers(2**62)))
+
+    def _best(
+        self, decision: _Decision, budget: int, to_beat: float, report: partial[None]
+    ) -> tuple[float, list[Indices]] | None:
+        return self._best_of(decision, self._candidates(decision, budget), to_beat, report)
+
+    def _best_of(
+        self, decision: _Decision, candidates: _Candidates, to_beat: float, report: partial[None]
+    ) -> tuple[float, list[Indices]] | None:
+        jobs_each = len(decision.order) + self.problem.segment_count
+        threads = self.cores.count if candidates.count * jobs_each > JOBS_WORTH_A_THREAD else 1
+        stride = max(1, min(JOBS_PER_TASK // jobs_each, -(-candidates.count // threads)))
+        fixed = (self.problem.tree, decision.jobs, decision.order, decision.longest_stint, candidates.recipe)
+
+        def try_from(first: int) -> tuple[float, int]:
+            # Made on the thread that writes to them, which keeps them off the other threads' cache lines.
+            chosen = np.zeros(candidates.size, np.uint32)
+            scratch = (decision.copy_of_jobs(), candidates.pool.copy(), chosen, *scratch_for(decision.jobs))
+            return best_candidate(*fixed, (first, min(candidates.count, first + stride)), to_beat, scratch)
+
+        best, starts = (to_beat, -1), range(0, candidates.count, stride)
+        for batch in range(0, len(starts), threads):
+            report()
+            best = min(best, *self.cores.run([partial(try_from, first) for first in starts[batch : batch + threads]]))
+        self.simulations += candidates.count
+        return (best[0], [candidates[best[1]]]) if best[1] >= 0 else None
