@@ -25,7 +25,7 @@ def read_model(master: Path, root: Path, library_above: bool) -> dict[str, Any]:
     # Vetted commands need none of these. They are off in case the vetting has a gap.
     for allow in (dss.Basic.AllowDOScmd, dss.Basic.AllowEditor, dss.Basic.AllowForms, dss.Basic.AllowChangeDir):
         allow(False)
-    script = Script(master, root, _vocabulary(), library_above)
+    script = Script(master, root, vocabulary(), library_above)
     for command in script.commands():
         # After a missing file, errors for want of its definitions would bury the cause.
         if not script.incomplete:
@@ -53,7 +53,7 @@ def read_model(master: Path, root: Path, library_above: bool) -> dict[str, Any]:
     }
 
 
-def _vocabulary() -> Vocabulary:
+def vocabulary() -> Vocabulary:
     executive = dss.Executive
     return Vocabulary(
         commands=[executive.Command(number + 1).lower() for number in range(executive.NumCommands())],

@@ -1,7 +1,7 @@
 """Makes a feeder out of GIS layers: lines, substations, and any switches, customers and facilities."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,10 +11,10 @@ import shapely
 from engine.errors import InputError
 from engine.limits import MAX_COMPONENTS
 from gis_data.importers.feeder import HIGHEST_DISTRIBUTION_KV, Branch, Element, Facility, Feeder, Load, Source, Tap
-from gis_data.importers.gis_features import FACILITY_ROLES, KV_COLUMNS, KW_COLUMNS, Columns, role_of
+from gis_data.importers.gis_features import FACILITY_ROLES, KV_COLUMNS, KW_COLUMNS, Columns, sort_by_role
 from gis_data.importers.gis_layers import Feature, Layer
 from gis_data.importers.gis_projection import in_metres, reproject
-from gis_data.importers.gis_snapping import TOUCHING_M, Span, Wiring
+from gis_data.importers.gis_snapping import TOUCHING_M, Span, Wiring, is_crowded
 from gis_data.importers.placement import WGS84, Placement
 from gis_data.importers.report import ImportReport
 
@@ -25,21 +25,13 @@ METRES_PER_PERSON = 10.0
 
 def read_gis(layers: list[Layer], name: str, snap_m: float, placement: Placement, report: ImportReport) -> Feeder:
     features, crs = in_metres(layers, placement, report)
-    by_role: dict[str | None, list[Feature]] = defaultdict(list)
-    for feature in features:
-        by_role[role_of(feature)].append(feature)
+    by_role = sort_by_role(features, report)
     lines = [
         replace(feature, geometry=part)
         for feature in by_role["line"]
         for part in shapely.get_parts(_merged(feature.geometry))
     ]
-    _check_roles(lines, by_role["substation"], report.source)
-    unused = Counter(feature.layer for feature in by_role[None])
-    report.note_each(
-        "Points and polygons left out, not being substations, switches, customers or facilities",
-        (f"{count:,} in {layer}" for layer, count in unused.items()),
-        "To use them, say what they are in a column 'kind', or give them a column 'population'.",
-    )
+    _check_layers(lines, by_role["substation"], snap_m, report.source)
 
     columns = Columns()
     wiring = Wiring(np.array([line.geometry for line in lines]), snap_m)
@@ -79,7 +71,7 @@ def _merged(line: Any) -> Any:
     return shapely.line_merge(line) if line.geom_type == "MultiLineString" else line
 
 
-def _check_roles(lines: list[Feature], substations: list[Feature], file: str) -> None:
+def _check_layers(lines: list[Feature], substations: list[Feature], snap_m: float, file: str) -> None:
     problems = []
     if not lines:
         problems.append(f"{file}: there are no lines. Put the layer of lines in one folder or zip with the others.")
@@ -89,6 +81,11 @@ def _check_roles(lines: list[Feature], substations: list[Feature], file: str) ->
         problems.append(
             f"{file}: there is no substation. Add a point whose column 'kind' is 'substation', "
             "or put a layer named 'substations' in one folder or zip with the lines."
+        )
+    if lines and not problems and is_crowded([line.geometry for line in lines], snap_m):
+        problems.append(
+            f"{file}: hundreds of line ends lie within {snap_m:g} m of each other. "
+            "Check the coordinate system, or snap over a shorter distance."
         )
     if problems:
         raise InputError(*problems)
@@ -167,7 +164,7 @@ def _add_network(
             bus(node, f"{line.name} at {along_m:,.0f} m", node)
             for node, along_m in zip(span.nodes, (span.start_m, span.end_m), strict=True)
         )
-        transmission = "transmission" in " ".join(line.labels)
+        transmission = "transmission" in " ".join([*line.kinds, line.layer.lower()])
         transmission |= columns.number(line, KV_COLUMNS) > HIGHEST_DISTRIBUTION_KV
         feeder.branches.append(
             Branch(Element("Line", line.name), (start, end), span.end_m - span.start_m, transmission)
@@ -243,7 +240,7 @@ def _add_loads(feeder: Feeder, customers: list[Feature], taps: _Taps, columns: C
 
 def _add_facilities(feeder: Feeder, sites: list[tuple[str, Feature]], taps: _Taps, columns: Columns) -> None:
     for (role, site), tap in zip(sites, taps.of([site for _, site in sites], "Facilities"), strict=True):
-        kind = site.labels[0] if role == "facility" and len(site.labels) > 1 else role
+        kind = site.kinds[0] if role == "facility" and site.kinds else role
         facility = Facility(
             Element(kind, site.name),
             tap,

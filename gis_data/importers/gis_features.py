@@ -2,23 +2,26 @@
 
 import math
 import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import compress
 
 import shapely
 
 from gis_data.importers.feeder import KW_PER_PERSON, PEOPLE_PER_CUSTOMER
 from gis_data.importers.gis_layers import Feature
+from gis_data.importers.report import ImportReport
 from gis_data.number_text import readings
 
-# Tried in this order on a feature's kind, then on its layer's name.
 ROLE_WORDS = {
     "substation": r"sub[ _-]?station|(?<![a-z])(source|sub)s?(?![a-z])",
     "switch": r"switch|breaker|recloser|fuse|sectionali[sz]er|(?<![a-z])ties?(?![a-z])",
     "hospital": r"hospital|clinic",
-    "water": r"water|sewage",
-    "retailer": r"retail|supermarket|grocer",
-    "facility": r"facilit|critical",
-    "customer": r"customer|consumer|meter|load|service|population|census|block|zone|home|house|building|address",
+    "water": r"(?<![a-z])(waste)?water(works)?(?![a-z])|sewage",
+    "retailer": r"retailer|supermarket|grocer",
+    "facility": r"facilit",
+    "customer": r"customer|consumer|population|census|service[ _-]?point|(?<![a-z])(meter|load|home|house)s?(?![a-z])",
 }
 FACILITY_ROLES = ("hospital", "water", "retailer", "facility")
 POPULATION_COLUMNS = ("population", "pop", "people", "persons", "residents", "pop20", "pop10", "totalpop", "totpop")
@@ -40,16 +43,49 @@ _STATE_COLUMNS = {
 }  # fmt: skip
 
 
-def role_of(feature: Feature) -> str | None:
-    """`line`, a key of ROLE_WORDS, or None for a feature that Relight has no use for."""
-    if shapely.get_dimensions(feature.geometry) == 1:
-        return "line"
-    for label in feature.labels:
-        for role, words in ROLE_WORDS.items():
-            if re.search(words, label):
-                in_facilities = re.search(ROLE_WORDS["facility"], feature.layer.lower())
-                return "facility" if in_facilities and role == "customer" else role
-    return "customer" if feature.first(POPULATION_COLUMNS + CUSTOMER_COLUMNS + KW_COLUMNS) else None
+def sort_by_role(features: list[Feature], report: ImportReport) -> dict[str | None, list[Feature]]:
+    """Features under `line`, the keys of ROLE_WORDS, and None for those that Relight has no use for."""
+    is_line = shapely.get_dimensions([feature.geometry for feature in features]) == 1
+    layers_with_lines = {feature.layer for feature in compress(features, is_line)}
+    by_role: dict[str | None, list[Feature]] = defaultdict(list)
+    for feature, line in zip(features, is_line, strict=True):
+        role = "line" if line else _role(feature, feature.layer not in layers_with_lines)
+        by_role[role].append(feature)
+        if role in FACILITY_ROLES and feature.first(POPULATION_COLUMNS + CUSTOMER_COLUMNS):
+            by_role["customer"].append(feature)
+    if not by_role["substation"] and len(by_role[None]) == 1:
+        by_role["substation"] = by_role.pop(None)
+        report.notes.append(
+            f"The one point of no known kind, {by_role['substation'][0].name}, was taken as the substation."
+        )
+
+    def tally(role: str | None) -> list[str]:
+        return [f"{count:,} in {layer}" for layer, count in Counter(f.layer for f in by_role[role]).items()]
+
+    found = [f"{role}: {', '.join(tally(role))}" for role in ("line", *ROLE_WORDS) if by_role[role]]
+    report.notes.append(f"Features were read as {'; '.join(found)}.")
+    report.note_each(
+        "Layers with points or polygons that were left out, not being substations, switches, customers or facilities",
+        tally(None),
+        "To use them, say what they are in a column 'kind', or give them a column 'population'.",
+    )
+    return by_role
+
+
+def _role(feature: Feature, layer_tells: bool) -> str | None:
+    for label in (*feature.kinds, feature.layer.lower() if layer_tells else ""):
+        if role := _role_named(label):
+            return role
+    if feature.first(POPULATION_COLUMNS + CUSTOMER_COLUMNS + KW_COLUMNS):
+        return "customer"
+    return "substation" if _role_named(feature.fields.get("name", "").lower()) == "substation" else None
+
+
+@lru_cache(maxsize=1024)
+def _role_named(label: str) -> str | None:
+    """The last word decides: `substation_switches` are switches."""
+    places = {match.end(): role for role, words in ROLE_WORDS.items() for match in re.finditer(words, label)}
+    return places[max(places)] if places else None
 
 
 @dataclass

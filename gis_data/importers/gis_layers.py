@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ GEOJSON_TYPES = ("FeatureCollection", "Feature")
 SIGNATURES = {".shp": (b"\x00\x00\x27\x0a", "Shapefile"), ".gpkg": (geopackage.SIGNATURE, "GeoPackage")}
 
 ID_COLUMNS = ("id", "facilityid", "assetid", "lineid", "name", "objectid", "fid")
-KIND_COLUMNS = ("kind", "type", "role", "class", "category", "amenity", "power")
+KIND_COLUMNS = ("kind", "type", "role", "class", "category", "amenity", "power", "layer")
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,9 @@ class Feature:
         return given[1] if given else f"{self.layer} {self.number}"
 
     @property
-    def labels(self) -> list[str]:
-        """What the feature is called, in lower case: by its own columns first, then by its layer."""
-        return [text.lower() for text in (*filter(None, map(self.fields.get, KIND_COLUMNS)), self.layer)]
+    def kinds(self) -> list[str]:
+        """What the feature's own columns say that it is, in lower case."""
+        return [self.fields[column].lower() for column in KIND_COLUMNS if column in self.fields]
 
 
 @dataclass(frozen=True)
@@ -81,37 +82,48 @@ def binary_layers(path: Path) -> list[Layer]:
     """The layer of a Shapefile, or those of a GeoPackage."""
     import pyogrio
 
-    signature, format_name = SIGNATURES[path.suffix.lower()]
-    if not read_bytes(path).startswith(signature):
+    suffix = path.suffix.lower()
+    signature, format_name = SIGNATURES[suffix]
+    parts = {suffix: read_bytes(path)}
+    if not parts[suffix].startswith(signature):
         raise InputError(f"{path.name}: this is not a {format_name}, despite its name. Export the layer again as one.")
-    if format_name == "Shapefile":
-        _check_companions(path)
-    layers = []
-    try:
-        with warnings.catch_warnings(action="ignore"):  # GDAL's remarks name temporary paths
-            for name, geometry_type in pyogrio.list_layers(path.absolute()):
-                if geometry_type is None:
-                    continue
-                where = path.name if format_name == "Shapefile" else f"{path.name}, layer {name}"
-                frame = pyogrio.read_dataframe(path.absolute(), layer=name, force_2d=True, on_invalid="ignore")
-                rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-                features = [
-                    _feature(name, where, number, row.pop(frame.geometry.name), row)
-                    for number, row in enumerate(rows, start=1)
-                ]
-                layers.append(Layer(where, frame.crs.to_wkt() if frame.crs else None, features))
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
-        raise InputError(f"{path.name}: the {format_name} is damaged. Export it again.") from None
-    return layers
+    if suffix == ".shp":
+        parts |= _companions(path)
+    # Under a plain name, since a path with "!" in it is read as the address of something else.
+    with tempfile.TemporaryDirectory(prefix="relight-") as scratch, warnings.catch_warnings(action="ignore"):
+        for ending, content in parts.items():
+            Path(scratch, f"layer{ending}").write_bytes(content)
+        copy = Path(scratch, f"layer{suffix}")
+        try:
+            if suffix == ".shp":
+                return [_binary_layer(copy, "layer", path.stem, path.name)]
+            tables = [table for table, geometry_type in pyogrio.list_layers(copy) if geometry_type]
+            return [_binary_layer(copy, table, table, f"{path.name}, layer {table}") for table in tables]
+        except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+            raise InputError(f"{path.name}: the {format_name} is damaged. Export it again.") from None
 
 
-def _check_companions(path: Path) -> None:
+def _binary_layer(file: Path, table: str, name: str, where: str) -> Layer:
+    import pyogrio
+
+    frame = pyogrio.read_dataframe(file, layer=table, force_2d=True, on_invalid="ignore", fid_as_index=True)
+    key = pyogrio.read_info(file, layer=table)["fid_column"]
+    if key and key.lower() != "fid":  # GDAL holds a whole-number id apart from the other columns
+        frame[key] = frame.index
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    features = [_feature(name, where, at, row.pop("geometry", None), row) for at, row in enumerate(rows, start=1)]
+    crs = getattr(frame, "crs", None)
+    return Layer(where, crs.to_wkt() if crs and (crs.is_geographic or crs.is_projected) else None, features)
+
+
+def _companions(path: Path) -> dict[str, bytes]:
     present = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()}
     if missing := [path.stem + suffix for suffix in (".shx", ".dbf") if suffix not in present]:
         raise InputError(
             f"{path.name}: a Shapefile is several files, and {' and '.join(missing)} cannot be found. "
             "Put them all, with the .prj, into one folder or zip."
         )
+    return {suffix: read_bytes(present[suffix]) for suffix in (".shx", ".dbf", ".prj", ".cpg") if suffix in present}
 
 
 def _geojson_crs(crs: Any, path: Path) -> str | None:

@@ -9,8 +9,10 @@ from pyproj import Transformer
 
 from engine.errors import InputError
 from gis_data.importers.gis_layers import Feature, Layer
-from gis_data.importers.placement import WGS84, Placement, looks_geographic, parse_crs
+from gis_data.importers.placement import WGS84, Placement, local_plane, looks_geographic, parse_crs
 from gis_data.importers.report import ImportReport
+
+LONGEST_TYPICAL_LINE_DEGREES = 0.3
 
 
 def in_metres(layers: list[Layer], placement: Placement, report: ImportReport) -> tuple[list[Feature], str | None]:
@@ -28,8 +30,7 @@ def in_metres(layers: list[Layer], placement: Placement, report: ImportReport) -
         report.notes.append(f"The layers name no coordinate system. One unit was taken as {placement.unit_m or 1:g} m.")
     else:
         geometries = _in_lon_lat(layers, geometries, systems)
-        lon, lat = np.median(shapely.get_coordinates(np.concatenate(geometries)), axis=0)
-        plane = f"+proj=aeqd +lon_0={lon:.4f} +lat_0={lat:.4f} +datum=WGS84 +units=m"
+        plane = local_plane(*np.quantile(shapely.get_coordinates(np.concatenate(geometries)), 0.5, 0, method="lower"))
         geometries = [reproject(shapes, WGS84, plane) for shapes in geometries]
     features = [
         replace(feature, geometry=part)
@@ -57,7 +58,9 @@ def _system(layer: Layer, shapes: Any, placement: Placement, report: ImportRepor
         if not parse_crs(crs).is_geographic:
             report.notes.append(f"{layer.where} was converted from {parse_crs(crs).name}.")
         return crs
-    if placement.unit_m is None and looks_geographic(xy):
+    lengths = shapely.length(shapes[shapely.get_dimensions(shapes) == 1])
+    short_lines = len(lengths) and np.median(lengths) < LONGEST_TYPICAL_LINE_DEGREES
+    if placement.unit_m is None and (looks_geographic(xy) or (short_lines and (np.abs(xy) <= (180, 90)).all())):
         return WGS84
     if placement.unit_m is None and looks_geographic(xy[:, ::-1]):
         raise InputError(f"{layer.where}: latitude seems to come before longitude. Swap them, so that x is longitude.")

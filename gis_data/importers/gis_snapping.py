@@ -8,11 +8,23 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
 
 from engine.arrays import Floats, Ints
 from gis_data.importers.feeder import Point
 
 TOUCHING_M = 0.05
+MAX_PAIRS_OF_ENDS = 10_000_000
+
+
+def is_crowded(lines: Any, snap_m: float) -> bool:
+    """Whether so many ends lie within reach of each other that listing the pairs would fill the memory."""
+    ends = KDTree(shapely.get_coordinates(_ends_of(lines)))
+    return bool(ends.count_neighbors(ends, max(snap_m, TOUCHING_M)) > MAX_PAIRS_OF_ENDS)
+
+
+def _ends_of(lines: Any) -> Any:
+    return np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]).ravel()
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +49,7 @@ class Wiring:
         self.lines, self.snap_m = lines, snap_m
         self.index = shapely.STRtree(lines)
         self.length_m: Floats = shapely.length(lines)
-        self._ends = np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]).ravel()
+        self._ends = _ends_of(lines)
         self.positions: list[Point] = [(x, y) for x, y in shapely.get_coordinates(self._ends).tolist()]
         self.gaps: list[tuple[int, float]] = []  # the line whose end was moved, and how far
         self._stops: dict[int, list[tuple[float, int]]] = defaultdict(list)

@@ -42,6 +42,11 @@ def parse_crs(crs: str) -> "CRS":
     return parsed
 
 
+def local_plane(lon: float, lat: float) -> str:
+    """A coordinate system in true metres from a place."""
+    return f"+proj=aeqd +lon_0={lon:.8f} +lat_0={lat:.8f} +datum=WGS84 +units=m"
+
+
 def looks_geographic(xy: Floats) -> bool:
     """Drawings also fit into ±180 by ±90, but they are wide, or start at the origin, or lie on whole numbers."""
     return bool(
@@ -96,7 +101,7 @@ def place(
 
 
 def _as_lon_lat(points: Floats, feeder: Feeder, placement: Placement, report: ImportReport) -> tuple[Floats, bool]:
-    known = np.isfinite(points).all(axis=1)
+    known = np.isfinite(points[:, 0] + points[:, 1])
     if crs := feeder.crs or placement.crs:
         from pyproj import Transformer
 
@@ -179,5 +184,6 @@ def _put_at(points: Floats, at: Point, unit_m: float, report: ImportReport) -> F
         )
     report.notes.append(f"The network, {size}, was placed with its middle at {at[0]:g}, {at[1]:g} and y to the north.")
     metres = (points - (low + high) / 2) * unit_m
-    lon_lat = np.column_stack(Proj(proj="aeqd", lon_0=at[0], lat_0=at[1], datum="WGS84")(*metres.T, inverse=True))
+    plane = Proj(local_plane(*at))
+    lon_lat = np.column_stack(plane(metres[:, 0], metres[:, 1], inverse=True))
     return np.where(np.isnan(points), np.nan, lon_lat)
