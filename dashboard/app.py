@@ -1,0 +1,42 @@
+"""The frame around every page: navigation, the sidebar, the link, and the one place where bad input is shown."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import screen, sidebar, state
+from dashboard.feedback import show_error
+from dashboard.pages import method, plan
+from engine.errors import InputError
+
+ASSETS = Path(__file__).parent / "assets"
+
+# Title, address and the function that draws it. The first is the home page.
+PAGES = (
+    ("Plan", "plan", plan.render),
+    # ("Town and shaking", "town", town.render),
+    # ("Compare heuristics", "compare", compare.render),
+    ("Method", "method", method.render),
+)
+
+
+def main() -> None:
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=290)
+    page = st.navigation(
+        [st.Page(render, title=title, url_path=address, default=address == "plan") for title, address, render in PAGES],
+        position="top",
+    )
+    st.set_page_config(page_title=f"{page.title} · Relight")
+    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+    st.html(ASSETS / "style.css")
+    screen.measure()
+    state.update_link()
+    with st.sidebar:
+        sidebar.render()
+    with st.container():
+        if refusal := state.refusal():
+            show_error(refusal)
+    try:
+        page.run()
+    except InputError as error:
+        show_error(error)

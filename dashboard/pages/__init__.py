@@ -1,0 +1,1 @@
+"""One module for each page, with a `render()` that draws it."""

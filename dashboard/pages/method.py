@@ -1,0 +1,22 @@
+"""What is assumed, and where it comes from."""
+
+import re
+from pathlib import Path
+
+import streamlit as st
+
+FOLDER = Path(__file__).parent.parent / "method"
+
+
+def render() -> None:
+    chapters = dict(_chapter(path) for path in sorted(FOLDER.glob("*.md")))
+    st.title("What is assumed, and where it comes from", anchor=False)
+    if chapters:
+        for tab, text in zip(st.tabs(list(chapters)), chapters.values(), strict=True):
+            tab.container(width=860).markdown(text)
+
+
+def _chapter(path: Path) -> tuple[str, str]:
+    """The title and the rest. Links to other files of the manual lead nowhere here, so only their words stay."""
+    title, _, text = path.read_text(encoding="utf-8").partition("\n")
+    return title.lstrip("# "), re.sub(r"\[([^\]]+)\]\((?!https?://|#)[^)]*\)", r"\1", text)

@@ -1,0 +1,192 @@
+"""The choices that every page shares."""
+
+import random
+from functools import partial
+
+import streamlit as st
+
+from dashboard import state
+from dashboard.controls import bound, setting, share_setting
+from dashboard.inputs import Inputs, near_faults
+from dashboard.links import read_setting
+from dashboard.text import HEURISTIC_LABELS, SEARCH_LABELS, counted, escape, heuristic_label, number, percent
+from engine.hazard.earthquake import FAULTS
+from engine.hazard.ground_motion import MAGNITUDE_RANGE
+from engine.options import Crews
+from engine.recovery.ticks import TICK_HOURS
+
+OWN_EPICENTRE = "An epicentre of your own"
+OWN_LIST = "own list"
+MOST_SEED = 999_999
+
+
+def render() -> None:
+    inputs = state.inputs()
+    town = inputs.community
+    st.markdown(
+        f"### {escape(town.name)}\n:gray[:small[{counted(round(town.population), 'person', 'people')} · "
+        f"{counted(len(town.network), 'component')}]]",
+        anchors=False,
+    )
+    with st.container():
+        if inputs.damage:
+            _report(inputs, inputs.damage.count)
+        elif town.geographic:
+            _shaking(inputs)
+    _response(inputs)
+    with st.expander("Dates and uncertainty"):
+        _dates()
+    with st.expander("Advanced"):
+        _advanced(inputs)
+
+
+def _report(inputs: Inputs, repairs: int) -> None:
+    carried = f", carried on from day {number(inputs.earlier.day)}" if inputs.earlier and inputs.earlier.day else ""
+    st.markdown(f"**Damage report**  \n{counted(repairs, 'repair')} to do{carried}")
+    if inputs.before:
+        st.button("Back to the earlier plan", icon=":material/undo:", on_click=state.go_back, width="stretch")
+    elif inputs.community.geographic:
+        st.button("Sample the damage instead", on_click=state.set_damage, args=(None,), width="stretch")
+
+
+def _shaking(inputs: Inputs) -> None:
+    if inputs.shakemap:
+        st.markdown(f"**ShakeMap**  \n{escape(inputs.shakemap.name)}")
+        st.button("Use a scenario earthquake", on_click=state.set_shakemap, args=(None,), width="stretch")
+    else:
+        _earthquake(inputs)
+    st.button(
+        "New damage" if inputs.shakemap else "New earthquake",
+        icon=":material/casino:",
+        type="primary",
+        width="stretch",
+        on_click=lambda: state.choose(seed=random.randint(1, MOST_SEED)),
+    )
+
+
+def _earthquake(inputs: Inputs) -> None:
+    earthquake = inputs.earthquake
+
+    def choose_fault(name: str) -> None:
+        if name == OWN_EPICENTRE:
+            state.choose(epicentre=earthquake.rupture().epicentre)
+        else:
+            state.choose(fault=name, epicentre=None)
+
+    if near_faults(inputs.community) or not earthquake.epicentre:
+        fault = OWN_EPICENTRE if earthquake.epicentre else earthquake.fault
+        st.selectbox("Fault", [*FAULTS, OWN_EPICENTRE], **bound("fault", fault, choose_fault))
+    if earthquake.epicentre:
+        st.text_input(
+            "Epicentre (longitude, latitude)",
+            help="In degrees, with west and south negative. The rupture runs north-west through it.",
+            **setting("epicentre", lambda at: f"{at[0]}, {at[1]}", partial(read_setting, "epicentre")),
+        )
+    st.slider("Magnitude", *map(float, MAGNITUDE_RANGE), step=0.1, format="%.1f", **setting("magnitude"))
+
+
+def _response(inputs: Inputs) -> None:
+    options = inputs.options
+    st.number_input("Crews", step=1, disabled=inputs.named_crews, **setting("crews", len, Crews.numbered))
+    with st.container():
+        if inputs.named_crews:
+            st.button("Drop names and arrival days", on_click=state.set_crews, args=(None,), width="stretch")
+    goals = {"outage": "Fewest days without power", "threshold": f"Reach {percent(options.gamma)} soonest"}
+    st.selectbox(
+        "Goal",
+        goals,
+        format_func=goals.__getitem__,
+        help="Add up every person’s days without power and make that least, or get the target share of people back "
+        "on the earliest day. Either way everything is repaired in the end. The target is under Advanced.",
+        **setting("goal"),
+    )
+    serves = {"homes": "Homes with power", "homes+retailers": "Homes and their food stores"}
+    st.selectbox(
+        "Who counts",
+        serves,
+        format_func=serves.__getitem__,
+        disabled=not len(inputs.community.facilities.retailers),
+        help="With food stores, people count only once their home and the store where they shop both have power. "
+        "That needs a town with retailers.",
+        **setting("serve"),
+    )
+    labels = HEURISTIC_LABELS | ({OWN_LIST: heuristic_label(inputs.priority_list)} if inputs.priority_list else {})
+    st.selectbox(
+        "Compare with",
+        labels,
+        format_func=labels.__getitem__,
+        help="A base heuristic: a rule of thumb that fixes the order of repairs. The Method page describes each.",
+        **setting(
+            "heuristic",
+            lambda heuristic: heuristic if isinstance(heuristic, str) else OWN_LIST,
+            lambda name: inputs.priority_list if name == OWN_LIST else name,
+        ),
+    )
+    st.toggle(
+        "Critical facilities first",
+        help="Each hospital and water works counts as much as the whole town.",
+        **setting("critical_first"),
+    )
+    st.toggle(
+        "Crews finish what they start",
+        help="No preemption: no crew leaves a repair unfinished, including the one that it is on now.",
+        **setting("preemption", lambda allowed: not allowed, lambda finish: not finish),
+    )
+
+
+def _dates() -> None:
+    start = state.inputs().options.start
+    st.datetime_input(
+        "Day 0 starts at",
+        None,
+        format="YYYY-MM-DD",
+        help="Puts calendar times on the schedule and the restoration times.",
+        **setting(
+            "start",
+            lambda time: time and time.replace(tzinfo=None),
+            lambda time: time and time.replace(tzinfo=start and start.tzinfo),
+        ),
+    )
+    st.number_input(
+        "Uncertainty in repair times (%)",
+        step=10.0,
+        format="%g",
+        help="The standard deviation of each repair time. Above 0, every zone gets a likely time and a late one, "
+        "which is met 9 times in 10.",
+        **share_setting("uncertainty"),
+    )
+
+
+def _advanced(inputs: Inputs) -> None:
+    st.number_input(
+        "Target (% of people)", step=5.0, format="%g", help="The threshold, gamma (γ).", **share_setting("gamma")
+    )
+    st.selectbox(
+        "Search",
+        SEARCH_LABELS,
+        format_func=SEARCH_LABELS.__getitem__,
+        help="Relight’s own search starts from every heuristic. Rollout improves only the one that you compare with.",
+        **setting("search"),
+    )
+    st.number_input(
+        "Candidates",
+        value=None,
+        step=10_000,
+        placeholder="The usual number",
+        help="How many plans to try: in all for Relight’s own search, and at each decision for rollout.",
+        **setting("candidates"),
+    )
+    st.selectbox("Lookahead", (1, 2), help="How many decisions rollout varies at once.", **setting("lookahead"))
+    st.selectbox(
+        "Time step",
+        list(dict.fromkeys([0.0, *TICK_HOURS, inputs.options.tick_hours or 0.0])),
+        format_func=lambda hours: counted(hours, "hour") if hours else "The longest that fits",
+        help="Crews move only on a step (the tick), and repair times are rounded up to whole steps.",
+        **setting("tick_hours", lambda hours: hours or 0.0, lambda hours: hours or None),
+    )
+    st.number_input("Time limit for a proof (seconds)", step=10.0, format="%g", **setting("time_limit"))
+    st.text_input(
+        "Seed",
+        help="The same seed gives the same earthquake and the same plan, here and in `relight plan --seed`.",
+        **setting("seed", str, partial(read_setting, "seed")),
+    )
