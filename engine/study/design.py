@@ -1,0 +1,130 @@
+"""What a study tries, and on which earthquakes."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.community import Community
+from engine.errors import InputError
+from engine.hazard.earthquake import Earthquake
+from engine.hazard.sampling import sample_damage
+from engine.hazard.shakemap import ShakeMap
+from engine.options import Crews, Options, PriorityList
+from engine.recovery.demand import demand_of
+from engine.recovery.rollout import refuse_endless_search
+from engine.study.stretches import Stretches, find_stretches
+
+MAX_SCENARIOS = 100_000
+DEFAULT_SCENARIOS = 200
+SEED_LIMIT = 10**9  # a spreadsheet shows longer numbers as 1.2E+11, and saves them so
+
+
+class Policy(NamedTuple):
+    """A way to plan: a base heuristic, by name, and the search that starts from it."""
+
+    heuristic: str
+    search: str
+
+    @property
+    def label(self) -> str:
+        base = "Best heuristic" if self.heuristic == "auto" else f"“{self.heuristic}”"
+        if self.search == "none":
+            return f"{base} alone"
+        if self.search == "auto":
+            return "Relight’s plan" if self.heuristic == "auto" else f"{base} + Relight’s search"
+        return f"{base} + {'exhaustive' if self.search == 'all' else self.search} rollout"
+
+
+@dataclass(frozen=True, eq=False)
+class StudyDesign:
+    """Every heuristic, search and crew count meets the same earthquakes.
+
+    An empty list stands for the one value in `options`. What to strengthen is worked out for `options.crews`, or for
+    the middle crew count where those are not among `crews`. Checked when made: raises InputError.
+    """
+
+    community: Community
+    source: Earthquake | ShakeMap = field(default_factory=Earthquake)
+    options: Options = field(default_factory=Options)
+    scenarios: int = DEFAULT_SCENARIOS
+    crews: tuple[Crews, ...] = ()
+    heuristics: tuple[str | PriorityList, ...] = ()
+    searches: tuple[str, ...] = ()
+    strengthen: bool = True
+
+    def __post_init__(self) -> None:
+        options = self.options
+        crews = tuple(sorted(dict.fromkeys(self.crews or [options.crews]), key=len))
+        main_crews = options.crews if options.crews in crews else crews[(len(crews) - 1) // 2]
+        object.__setattr__(self, "crews", crews)
+        object.__setattr__(self, "heuristics", tuple(dict.fromkeys(self.heuristics or [options.heuristic])))
+        object.__setattr__(self, "searches", tuple(dict.fromkeys(self.searches or [options.search])))
+        object.__setattr__(self, "options", replace(options, crews=main_crews))
+        if problems := self._problems():
+            raise InputError(*problems)
+
+    def _problems(self) -> list[str]:
+        problems: list[str] = []
+        if not 1 <= self.scenarios <= MAX_SCENARIOS:
+            problems.append(f"scenarios is {self.scenarios:,}. Give 1 to {MAX_SCENARIOS:,} earthquakes.")
+        if len(set(self.crew_counts)) < len(self.crews):
+            problems.append("Two of the rosters have the same number of crews. Study them one at a time.")
+        if len(set(map(_name, self.heuristics))) < len(self.heuristics):
+            problems.append("Two of the heuristics have the same name. Rename one of the priority lists.")
+        repairs = 0
+        try:
+            demand_of(self.community, self.options)
+            if not isinstance(self.source, Earthquake | ShakeMap):
+                raise InputError("A study samples its own damage. Give an earthquake or a ShakeMap, not a report.")
+            repairs = sample_damage(self.community, self.source, self.seed_of(1)).count
+        except InputError as error:
+            problems += error.problems
+        for heuristic, search in product(self.heuristics, self.searches):
+            try:
+                options = replace(self.options, heuristic=heuristic, search=search)
+                refuse_endless_search(repairs, len(options.crews), options)
+            except InputError as error:
+                problems += error.problems
+        return list(dict.fromkeys(problems))
+
+    @property
+    def crew_counts(self) -> tuple[int, ...]:
+        return tuple(map(len, self.crews))
+
+    @property
+    def main_crews(self) -> int:
+        return len(self.options.crews)
+
+    @property
+    def policies(self) -> tuple[Policy, ...]:
+        return tuple(Policy(_name(heuristic), search) for heuristic, search in product(self.heuristics, self.searches))
+
+    @property
+    def variants(self) -> tuple[tuple[Policy, int], ...]:
+        """Each policy with each crew count, in the order of a scenario's rows."""
+        return tuple(product(self.policies, self.crew_counts))
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        """The candidates for strengthening."""
+        return find_stretches(self.community, self.options) if self.strengthen else Stretches((), 0)
+
+    def seed_of(self, scenario: int) -> int:
+        """Scenarios count from 1. Their seeds run on from a random start, so none comes twice."""
+        start = np.random.SeedSequence(self.options.seed).generate_state(1)[0]
+        return int(start) % (SEED_LIMIT - MAX_SCENARIOS) + scenario
+
+    def options_of(self, scenario: int) -> list[Options]:
+        """The options of each of `variants`, on one core."""
+        seed = self.seed_of(scenario)
+        return [
+            replace(self.options, heuristic=heuristic, search=search, crews=crews, seed=seed, jobs=1)
+            for heuristic, search, crews in product(self.heuristics, self.searches, self.crews)
+        ]
+
+
+def _name(heuristic: str | PriorityList) -> str:
+    return heuristic if isinstance(heuristic, str) else heuristic.name

@@ -1,0 +1,121 @@
+"""A study's answers in sentences, the same for the terminal, the page and the report. All are plain text."""
+
+from engine.hazard.shakemap import ShakeMap
+from engine.study.answers import Target, crews_needed, expectation, gain, worth_strengthening
+from engine.study.design import Policy, StudyDesign
+from engine.study.estimates import LEVEL, Estimate, mean_of
+from engine.study.results import StudyResults
+
+FEW_SCENARIOS = 30
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{round(count, 2):,g} {noun}{'' if count == 1 else 's'}"
+
+
+def with_interval(estimate: Estimate, form: str, unit: str = "") -> str:
+    """Such as `12.5 days (11.4 to 13.6)`."""
+    value = f"{estimate.value:z{form}}{unit}"
+    return value if estimate.low is None else f"{value} ({estimate.low:z{form}} to {estimate.high:z{form}})"
+
+
+def threshold_words(design: StudyDesign) -> str:
+    return f"{design.options.gamma * 100:.4g}%"
+
+
+def source_words(design: StudyDesign) -> str:
+    source = design.source
+    if isinstance(source, ShakeMap):
+        return f"the shaking of the ShakeMap {source.name}"
+    place = "at {:g}, {:g}".format(*source.epicentre) if source.epicentre else f"on the {source.fault} fault"
+    return f"magnitude {source.magnitude:g} {place}"
+
+
+def sample_finding(results: StudyResults) -> str:
+    design = results.design
+    share = results.of_each("damaged").mean() / len(design.community.network)
+    text = (
+        f"{counted(len(results), 'sampled earthquake')} in {design.community.name}, {source_words(design)}: "
+        f"on average {share:.0%} of the network is damaged."
+    )
+    if len(results) == 1:
+        return f"{text} One earthquake is an anecdote: no figure here says what to expect."
+    text += f" Ranges in brackets are {LEVEL:.0%} confidence intervals."
+    if len(results) < FEW_SCENARIOS:
+        text += " So few earthquakes can miss the rare, long outages, so the truth may lie outside them."
+    return text
+
+
+def expectation_finding(results: StudyResults, policy: Policy, crews: int, target: Target) -> str:
+    expected, design = expectation(results, policy, crews, target), results.design
+    served = "power" if design.options.serve == "homes" else "power at home and at their shops"
+    return (
+        f"With {counted(crews, 'crew')}, {threshold_words(design)} of people have {served} after "
+        f"{with_interval(expected.days_to_threshold, '.1f', ' days')} on average, and within "
+        f"{counted(expected.late_days, 'day')} in {target.confidence:.0%} of the earthquakes. The chance of that "
+        f"within {counted(target.deadline_days, 'day')} is {with_interval(expected.chance_by_deadline, '.0%')}."
+    )
+
+
+def gain_finding(results: StudyResults, policy: Policy, crews: int) -> str | None:
+    if (gained := gain(results, policy, crews)) is None:
+        return None
+    saved, pair = (
+        gained.person_days_saved,
+        f"{policy.label} against {gained.over.label[0].lower()}{gained.over.label[1:]}",
+    )
+    if saved.value == 0 and not saved.high:
+        return f"{pair}: the same outage."
+    text = f"{pair}: {with_interval(saved, ',.0f', ' person-days saved')} in an average earthquake"
+    clear = saved.low is not None and saved.high is not None and (saved.low > 0 or saved.high < 0)
+    return f"{text}." if clear else f"{text}, which could be chance."
+
+
+def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
+    needed, design = crews_needed(results, policy, target), results.design
+    aim = (
+        f"{threshold_words(design)} back within {counted(target.deadline_days, 'day')} "
+        f"in {target.confidence:.0%} of earthquakes"
+    )
+    chance, unlimited = with_interval(needed.chance, ".0%"), needed.chance_with_unlimited_crews
+    if needed.fewest is not None:
+        text = f"The fewest crews of those studied that get {aim}: {needed.fewest:,}, with a chance of {chance}."
+        if (needed.chance.low or 0) < target.confidence:
+            text += " The sample is too small to be sure that the true chance is high enough."
+        return text + (" Fewer crews were not tried." if needed.fewest == design.crew_counts[0] else "")
+    if unlimited.value < target.confidence:
+        text = (
+            f"No number of crews gets {aim}. In {1 - unlimited.value:.0%} of those sampled, the longest repair on the "
+            "way alone takes longer, and a repair takes only one crew. Even unlimited crews need "
+            f"{counted(needed.least_late_days, 'day')}: allow that, or strengthen the network."
+        )
+        return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
+    other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
+    return (
+        f"None of the crew counts studied gets {aim}: with {design.crew_counts[-1]:,} the chance is {chance}. "
+        f"With unlimited crews it is {unlimited.value:.0%}, so study more crews{other_goal}."
+    )
+
+
+def strengthening_finding(results: StudyResults) -> str | None:
+    design, ranked = results.design, worth_strengthening(results)
+    if not ranked:
+        return None
+    stretch, saved = ranked[0]
+    if saved.value <= 0:
+        return "Strengthening any one substation or stretch of line would have saved nothing in these earthquakes."
+    text = (
+        f"Strengthening {stretch.name} saves the most: {with_interval(saved, ',.0f', ' person-days')} in an average "
+        f"earthquake, with {counted(design.main_crews, 'crew')}."
+    )
+    if len(ranked) > 1:
+        best, second = (design.stretches.tried.index(stretch) for stretch, _ in ranked[:2])
+        each = results.of_each("saved_person_days")
+        if (mean_of(each[:, best] - each[:, second]).low or 0) <= 0:
+            text += f" Its lead over {ranked[1][0].name} could be chance."
+    if len(ranked) < design.stretches.in_all:
+        text += (
+            f" Of {design.stretches.in_all:,} stretches, only the {len(ranked)} with the most people behind them "
+            "times days of repair were tried."
+        )
+    return text

@@ -1,0 +1,104 @@
+"""Where a study's earthquakes are planned: in joblib's worker processes, or on a Dask cluster through its backend."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from joblib import parallel_config
+from joblib.externals.loky import ProcessPoolExecutor
+from joblib.parallel import BatchedCalls, SequentialBackend, get_active_backend
+
+from engine.errors import InputError
+
+CONNECT_SECONDS = 4
+PARENT_CHECK_SECONDS = 0.2
+CONTINUE = "Finished earthquakes are kept: run the same study again to go on."
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[Callable[[], Any]], Future[Any]]
+    result: Callable[[Future[Any]], Any]
+    count: Callable[[], int]  # how many tasks can run now; a cluster grows and shrinks
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Workers]:
+    """Processes of this study's own: all calls of `joblib.Parallel` share theirs, so stopping one would end all."""
+    executor = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
+    try:
+        yield Workers(executor.submit, Future.result, lambda: count)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(PARENT_CHECK_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Tasks go to the backend one by one, as `joblib.Parallel` waits for ever for a task that the cluster gives up."""
+    with _connect(address) as client, parallel_config(backend="dask", client=client):
+        backend, _ = get_active_backend()
+        lost = InputError(f"The Dask scheduler at {address} stopped answering. {CONTINUE}")
+
+        def submit(task: Callable[[], Any]) -> Future[Any]:
+            # The task carries its data. As arguments they would be left on one worker, and be lost with it.
+            return backend.submit(BatchedCalls([(task, (), {})], (SequentialBackend(), None)), lambda _: None)
+
+        def result(future: Future[Any]) -> Any:
+            if error := future.exception():
+                raise InputError(
+                    f"The Dask cluster at {address} could not plan an earthquake ({error!r}). Check that the "
+                    f"scheduler and every worker run this release of Relight and have enough memory. {CONTINUE}"
+                )
+            if isinstance(future.result(), BaseException):  # how the backend hands over a cancelled task
+                raise lost
+            return backend.retrieve_result_callback(future.result())[0]
+
+        def count() -> int:
+            try:
+                if client.status == "running":
+                    return sum(client.nthreads().values())
+            except OSError:
+                pass
+            raise lost
+
+        backend.start_call()
+        try:
+            yield Workers(submit, result, count)
+        finally:
+            backend.abort_everything()
+            backend.stop_call()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask, which is not installed. Run `pip install ".[dask]"` in the Relight checkout, '
+            "or `make install`."
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, OverflowError):
+        raise InputError(
+            f"No Dask scheduler answers at {address!r}. Start one with `dask scheduler`, and give the address that "
+            "it prints, such as tcp://127.0.0.1:8786."
+        ) from None
