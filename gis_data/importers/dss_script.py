@@ -5,7 +5,6 @@ in variables itself, and writes new commands for a short list of verbs and class
 load a library or start a program. Everything else is skipped, and counted for the report.
 """
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from engine.errors import SHOWN_PROBLEMS, InputError
 from engine.limits import MAX_FILE_BYTES
+from gis_data.columns import LARGEST_NUMBER
 from gis_data.importers.dss_files import locate
 from gis_data.importers.dss_syntax import QUOTES, Parameter, spelt_out, statements
 from gis_data.importers.feeder import Point
@@ -274,6 +274,8 @@ class Script:
 
     def _read(self, path: Path) -> str:
         text = read_text(path)
+        if "\0" in text[:100]:
+            raise InputError(f"{self._shown(path)}: this is not a text file, as a model's files are. Replace it.")
         self._files_read += 1
         self._characters_read += len(text)
         if self._files_read > MAX_FILES_READ or self._characters_read > MAX_FILE_BYTES:
@@ -300,4 +302,4 @@ def _point(words: list[str]) -> Point | None:
         x, y = map(float, words)
     except ValueError:
         return None
-    return (x, y) if math.isfinite(x + y) else None
+    return (x, y) if abs(x) + abs(y) <= LARGEST_NUMBER else None

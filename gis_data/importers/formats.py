@@ -98,11 +98,12 @@ def _read_folder(root: Path, master: str | None, snap_m: float, placement: Place
     if master:
         files = [_named(master, files, root, report.source)]
     scripts = [path for path in files if path.suffix.lower() == ".dss"]
+    data = [path for path in files if path.suffix.lower() in JSON_SUFFIXES + GIS_SUFFIXES]
     if not scripts:
-        data = [path for path in files if path.suffix.lower() in JSON_SUFFIXES + GIS_SUFFIXES]
         return _read_data_files(data, snap_m, placement, report)
     chosen = scripts[0] if master else choose_master(scripts, root, report.source)
     report.notes.append(f"The master file is {chosen.relative_to(root).as_posix()}.")
+    report.note_each("Files that were not used", (path.name for path in data))
     return read_opendss(chosen, root, report)
 
 

@@ -9,6 +9,7 @@ from itertools import compress
 
 import shapely
 
+from gis_data.columns import LARGEST_NUMBER
 from gis_data.importers.feeder import KW_PER_PERSON, PEOPLE_PER_CUSTOMER
 from gis_data.importers.gis_layers import Feature
 from gis_data.importers.report import ImportReport
@@ -102,7 +103,7 @@ class Columns:
             return default
         values = readings(given[1])
         value = values.get(".", values.get(",", math.nan))  # GIS formats store decimals with a point
-        if not 0 <= value < 1e12:
+        if not 0 <= value < LARGEST_NUMBER:
             self.problems.append(f"{feature.where}: {given[0]} is '{given[1][:40]}'. Give a plain number, 0 or more.")
             return default
         return value

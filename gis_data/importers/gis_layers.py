@@ -1,7 +1,6 @@
 """Opens GeoJSON, Shapefile and GeoPackage layers, and says what each feature stands for."""
 
 import json
-import math
 import re
 import tempfile
 import warnings
@@ -15,6 +14,7 @@ from shapely.geometry import shape
 from engine.errors import InputError
 from gis_data import geopackage
 from gis_data.files import read_bytes
+from gis_data.importers.text import as_name
 
 GEOJSON_TYPES = ("FeatureCollection", "Feature")
 # GDAL picks its driver by content, and some drivers follow references to other files and to servers. No such
@@ -138,12 +138,6 @@ def _geojson_crs(crs: Any, path: Path) -> str | None:
 
 
 def _feature(layer: str, where: str, number: int, geometry: Any, fields: dict[str, Any]) -> Feature:
-    texts = {re.sub(r"[\W_]", "", str(column).lower()): _text(value) for column, value in fields.items()}
+    texts = {re.sub(r"[\W_]", "", str(column).lower()): as_name(value) for column, value in fields.items()}
     filled = {column: text for column, text in texts.items() if text}
     return Feature(layer, f"{where}, feature {number}", number, geometry, filled)
-
-
-def _text(value: Any) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else " ".join(str(value).split())

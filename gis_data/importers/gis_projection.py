@@ -8,6 +8,7 @@ import shapely
 from pyproj import Transformer
 
 from engine.errors import InputError
+from gis_data.columns import LARGEST_NUMBER
 from gis_data.importers.gis_layers import Feature, Layer
 from gis_data.importers.placement import WGS84, Placement, local_plane, looks_geographic, parse_crs
 from gis_data.importers.report import ImportReport
@@ -52,8 +53,8 @@ def _is_empty(feature: Feature) -> bool:
 
 def _system(layer: Layer, shapes: Any, placement: Placement, report: ImportReport) -> str | None:
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    if broken := np.unique(owner[~np.isfinite(xy).all(axis=1)]).tolist():
-        raise InputError(*(f"{layer.features[at].where}: a coordinate is not a number. Repair it." for at in broken))
+    if broken := np.unique(owner[~(np.abs(xy) <= LARGEST_NUMBER).all(axis=1)]).tolist():
+        raise InputError(*(f"{layer.features[at].where}: a coordinate is NaN or huge. Repair it." for at in broken))
     if crs := layer.crs or placement.crs:
         if not parse_crs(crs).is_geographic:
             report.notes.append(f"{layer.where} was converted from {parse_crs(crs).name}.")

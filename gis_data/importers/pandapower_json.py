@@ -11,8 +11,10 @@ from itertools import pairwise
 from typing import Any
 
 from engine.errors import InputError
+from gis_data.columns import LARGEST_NUMBER
 from gis_data.importers.feeder import KW_PER_PERSON, Branch, Element, Feeder, Load, Point, Source, Tap
 from gis_data.importers.report import ImportReport
+from gis_data.importers.text import as_name
 
 Row = dict[str, Any]
 
@@ -78,7 +80,9 @@ class _Net:
 
     def __post_init__(self) -> None:
         name = self.tables.get("name")
-        self.feeder = Feeder(name if name and isinstance(name, str) else self.file.rpartition(".")[0], self.file, [])
+        self.feeder = Feeder(
+            as_name(name) if name and isinstance(name, str) else self.file.rpartition(".")[0], self.file, []
+        )
 
     def rows(self, table: str) -> dict[str, Row]:
         """A table's rows by index."""
@@ -88,7 +92,7 @@ class _Net:
             frame = _unwrapped(self.tables[table]["_object"])
             if "columns" in frame:
                 rows = [dict(zip(frame["columns"], cells, strict=True)) for cells in frame["data"]]
-                by_index = dict(zip(map(_key, frame["index"]), rows, strict=True))
+                by_index = dict(zip(map(as_name, frame["index"]), rows, strict=True))
                 if len(by_index) < len(rows):
                     self.problems.append(f"{self.file}, table {table}: rows share an index. Give each its own.")
                 return by_index
@@ -103,9 +107,9 @@ class _Net:
         self.problems.append(f"{self.file}, table {table}, row {index}: {problem}")
 
     def bus(self, table: str, index: str, row: Row, column: str) -> int:
-        if _key(row.get(column)) not in self.bus_number:
+        if as_name(row.get(column)) not in self.bus_number:
             self.complain(table, index, f"{column} is {row.get(column)!r:.40}, which is no bus. Use a bus's index.")
-        return self.bus_number.get(_key(row.get(column)), -1)
+        return self.bus_number.get(as_name(row.get(column)), -1)
 
     def number(self, table: str, index: str, row: Row, column: str) -> float:
         value = _finite(row.get(column))
@@ -150,7 +154,7 @@ def _read_switches(net: _Net) -> set[tuple[str, str, int]]:
         element, bus = _element("Switch", index, row), net.bus("switch", index, row, "bus")
         if not row.get("closed", True):
             net.open_switches.append(element)
-            open_at.add((str(row.get("et")), _key(row.get("element")), bus))
+            open_at.add((str(row.get("et")), as_name(row.get("element")), bus))
         elif row.get("et") == "b":
             ends = bus, net.bus("switch", index, row, "element")
             if net.dead_buses.isdisjoint(ends):
@@ -210,13 +214,8 @@ def _unwrapped(value: Any) -> Any:
 
 
 def _element(kind: str, index: str, row: Row) -> Element:
-    name = "" if row.get("name") is None else " ".join(_key(row["name"]).split())
-    return Element(kind, name or f"{kind} {index}")
-
-
-def _key(value: Any) -> str:
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return Element(kind, as_name(row.get("name")) or f"{kind} {index}".strip())
 
 
 def _finite(value: Any) -> float | None:
-    return float(value) if isinstance(value, int | float) and abs(value) < 1e100 else None
+    return float(value) if isinstance(value, int | float) and abs(value) < LARGEST_NUMBER else None

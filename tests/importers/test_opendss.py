@@ -207,6 +207,10 @@ def test_endless_scripts_are_stopped(tmp_path, monkeypatch):
     assert "longer than the limit" in refusal(tmp_path / "master.dss")
 
 
+def test_a_picture_is_not_a_model(tmp_path):
+    assert "not a text file" in vetted(tmp_path, b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")[1][0]
+
+
 def test_a_missing_extra_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     assert 'pip install ".[opendss]"' in refusal(write(tmp_path, {"m.dss": MODEL}))
