@@ -35,6 +35,13 @@ def workloads_of(problem: Problem) -> Workloads:
     )
 
 
+def jobs_longer(loads: Workloads) -> Ints:
+    """Along each segment's run: how many of its jobs are longer than 0, 1, 2, ... ticks."""
+    following = np.append(loads.due[1:], 0)
+    following[loads.offset[1:] - 1] = 0
+    return (loads.due - following).astype(np.int64)
+
+
 def deadlines_in_order(problem: Problem, loads: Workloads, order: Indices) -> tuple[Ints, int]:
     """The deadline of each segment, and the steps that finding them took."""
     deadline = np.zeros(problem.segment_count + 1, np.int64)

@@ -198,7 +198,7 @@ class _Knapsack:
     def _solve(self, values: Floats, allowed: Bools, forced: Bools, room: int, taken: Bools | None = None) -> Floats:
         rows = np.empty((self.row_of.max() + 1, room + 1))
         taken = np.zeros((0, 0), dtype=bool) if taken is None else taken
-        fill_table(self.problem.subtree_end, self.row_of, self.problem.work, values, allowed, forced, rows, taken)
+        fill_table(self.problem.subtree_end, self.row_of, self.problem.work, values, allowed, forced, room, rows, taken)
         return rows[self.row_of[0]]
 
 
@@ -207,7 +207,7 @@ def _share_rows(end: list[int]) -> Ints:
     last_use = {position + 1: position for position in range(len(end))}
     for segment, position in enumerate(end):
         last_use[position] = min(last_use[position], segment)
-    row_of, free, rows = [0] * (len(end) + 1), [], 1
+    row_of, free, rows = [0] * (len(end) + 1), list[int](), 1
     for segment in range(len(end) - 1, -1, -1):
         if not free:
             free.append(rows)

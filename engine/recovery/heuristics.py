@@ -56,7 +56,7 @@ def _betweenness(community: Community, problem: Problem) -> Indices:
 def _greedy(community: Community, problem: Problem) -> Indices:
     """Again and again, the path that brings back the most people for each tick of work."""
     parent, end = problem.parent, problem.subtree_end.tolist()
-    people, work = _path_sums(parent, problem.segment_load), _path_sums(parent, problem.work + 1e-6)
+    people, work = _path_sums(parent, problem.segment_load), _path_sums(parent, problem.work.astype(float) + 1e-6)
     order: list[int] = []
     offers: list[tuple[float, int, int]] = []  # the best path in each subtree that hangs on repaired segments
     path = [0]

@@ -52,7 +52,7 @@ def _run_every_kernel() -> None:
     town = Community("", network, Zones(network.ids, blank, np.arange(4), np.array([5.0, 8, 9, 2]), line, line, blank))
     damage = Damage(np.ones(4, np.int64), np.array([1, 1.5, 2, 0.5]))
     for search, crews in (("auto", 1), ("auto", 2), ("all", 2)):
-        options = Options(Crews.numbered(crews), heuristic="random", search=search, candidates=100, jobs=1)
+        options = Options(Crews.numbered(crews), heuristic="random", search=search, candidates=10_000, jobs=1)
         _plan(town, damage, options, silent, None)
 
 
@@ -83,9 +83,6 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
     def recovery_of(stints: Stints, trade: bool) -> Recovery:
         return score_schedule(community, dispatch(community, damage, options.crews, stints, tick_hours, trade), options)
 
-    progress("Working out the best possible", 0.0)
-    bounds = bounds_of(problem)
-    lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
     heuristics = (
         {name: name for name in HEURISTICS}
         if options.heuristic == "auto"
@@ -95,8 +92,13 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
     base = min(orders, key=lambda name: float(f"{problem.cost_in_order(orders[name]):.12g}"))
     stints = base_stints = problem.stints_in_order(orders[base])
 
+    progress("Working out the best possible", 0.0)
+    candidates = options.candidates if options.search == "auto" else None
+    bounds = bounds_of(problem, problem.cost_of_stints(stints), candidates)
+    lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
+
     with open_cores(options.jobs) as cores:
-        search = Search(options.seed, options.candidates if options.search == "auto" else None, cores, progress)
+        search = Search(options.seed, candidates, cores, progress)
         if options.search == "auto":
             starts = [*_order_of_rest(problem, earlier), *orders.values()]
             stints = search.improve(problem, bounds, starts, options.preemption)
@@ -128,7 +130,7 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
         baseline=baseline,
         baseline_heuristic=base,
         lower_bound=score if gap_to_bound(score, lower_bound * tick_days) == 0 else lower_bound * tick_days,
-        envelope=Curve(bounds.people.ticks * tick_days, bounds.people.most),
+        envelope=Curve(bounds.people.ticks.astype(float) * tick_days, bounds.people.most),
         tick_hours=tick_hours,
         simulations=search.simulations,
         seconds=time.perf_counter() - began,

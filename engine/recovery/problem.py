@@ -157,13 +157,17 @@ def build_problem(
     in_hand = np.zeros(len(network), dtype=bool)
     in_hand[list(damage.in_hand)] = True
     under_way = np.flatnonzero(in_hand & crews_stay)
-    crew_ready[[options.crews.names.index(damage.in_hand[component]) for component in under_way]] = work[under_way]
+    crew_ready[[options.crews.names.index(damage.in_hand[component]) for component in under_way.tolist()]] = work[
+        under_way
+    ]
     done = np.zeros(spare + 1, np.int64)
     np.maximum.at(done, segment_of[under_way], work[under_way])
 
     component = network.top_down[((work > 0) & ~(in_hand & crews_stay))[network.top_down]]
     # Of the repairs that count for nothing, those that lead to a facility come first.
-    feeds_facility = network.downstream_sum(np.bincount(community.facilities.component, minlength=len(network)) * 1.0)
+    feeds_facility = network.downstream_sum(
+        np.bincount(community.facilities.component, minlength=len(network)).astype(float)
+    )
     component = component[np.lexsort((feeds_facility[component] == 0, segment_of[component]))]
     # Generous enough for any state that rollout reaches, where a crew may already have been busy for a job's length.
     last_tick = int(max(crew_ready.max(), done.max()) + work.sum() // len(crew_ready) + 2 * work.max() + 2)
@@ -177,7 +181,7 @@ def build_problem(
     )
     tree = _weigh(community, demand, segment_of, parent, last_tick if options.goal == "threshold" else 0)
     stints = Stints(under_way, np.zeros_like(under_way), work[under_way])
-    segment_load = np.bincount(segment_of[:-1], load, spare + 1)[:-1]
+    segment_load = np.bincount(segment_of[:-1], load, spare + 1)[:-1].astype(float)
     counts = demand.priority > 0
     counts[community.facilities.retailers] |= options.serve == "homes+retailers"
     counted = community.facilities.component[counts]
@@ -198,7 +202,7 @@ def _loads(community: Community, demand: Demand) -> Floats:
 def _segments(network: Network, damaged: Bools, loaded: Bools) -> tuple[Ints, Indices]:
     """The segment that each component waits for (and 0 for index -1), and each segment's parent."""
     # Loads behind a component are the same as those behind its parent exactly when their numbers are equal.
-    loads_behind = [*network.downstream_sum(loaded * 1.0).tolist(), -1.0]
+    loads_behind = [*network.downstream_sum(loaded.astype(float)).tolist(), -1.0]
     segment_of = [0] * (len(network) + 1)
     parent, loads_of_segment = [0], [-1.0]
     upstream, is_damaged = network.parent.tolist(), damaged.tolist()

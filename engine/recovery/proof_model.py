@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from engine.arrays import Floats, Ints
 from engine.recovery.bounds import Bounds
-from engine.recovery.deadlines import workloads_of
+from engine.recovery.deadlines import jobs_longer, workloads_of
 from engine.recovery.envelope import Envelope
 from engine.recovery.kernels.tables import Indices
 from engine.recovery.problem import Problem
@@ -39,7 +39,7 @@ def deadline_windows(problem: Problem, bounds: Bounds, outage_to_beat: float) ->
         # Once there has been time for all the work, no job need wait to start.
         unhurried = max(all_done + problem.longest_job[segment], first[segment], last[parent])
         extra = np.cumsum(np.maximum(0, most - (behind[-1] - (behind[end[segment]] - behind[segment]))))
-        affordable = np.searchsorted(extra, outage_to_beat * (1 + 1e-9) - bounds.outage, side="right")
+        affordable = np.searchsorted(extra, outage_to_beat * (1 + 1e-9) - bounds.weight.least_outage, side="right")
         last[segment] = min(unhurried, affordable)
     for segment in range(problem.segment_count - 1, 0, -1):
         last[problem.parent[segment]] = min(last[problem.parent[segment]], last[segment])
@@ -67,6 +67,7 @@ class ProofModel:
             self._minimise_threshold(bounds)
         else:
             self._minimise_outage(bounds.weight)
+        self._priced_cuts(bounds)
 
     def lit(self, segment: int, tick: int) -> Term:
         if tick >= self.last[segment]:
@@ -114,8 +115,7 @@ class ProofModel:
 
     def _work_fits(self) -> None:
         loads = workloads_of(self.problem)
-        # Of a segment's jobs, how many are longer than 0, 1, 2, ... ticks.
-        longer = [(-np.diff(due, append=0)).tolist() for due in np.split(loads.due, loads.offset[1:-1])]
+        longer = [counts.tolist() for counts in np.split(jobs_longer(loads), loads.offset[1:-1])]
         for tick in range(1, self.problem.ticks_to_do(int(self.problem.work.sum()))):
             terms = [
                 self.lit(segment, tick + ahead) for segment, counts in enumerate(longer) for ahead in range(len(counts))
@@ -178,6 +178,15 @@ class ProofModel:
             most = math.floor(float(envelope.at(np.array(tick))) * cut_units * (1 + 1e-12))
             self.model.add(cp_model.LinearExpr.weighted_sum(terms, _rounded_down(weights * cut_units)) <= most)
         self.model.minimize(cp_model.LinearExpr.sum(dark))
+
+    def _priced_cuts(self, bounds: Bounds) -> None:
+        """Each tick's knapsack at its best prices: with these, the linear relaxation starts at the Lagrangian bound."""
+        for tick, (values, most) in enumerate(bounds.cuts[: self.ticks]):
+            if values.any():
+                scale = CUT_UNITS / np.abs(values).sum()
+                terms = [self.lit(segment, tick) for segment in range(len(values))]
+                worth = cp_model.LinearExpr.weighted_sum(terms, _rounded_down(values * scale))
+                self.model.add(worth <= math.floor(most * scale + 1e-6))
 
     def _minimise_threshold(self, bounds: Bounds) -> None:
         tree = self.problem.tree

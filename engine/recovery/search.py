@@ -30,7 +30,9 @@ MOST_STEPS = 1_500_000_000  # of the decoders, which take about a nanosecond eac
 STEPS_PER_ROUND = 30_000_000  # of one chain between reports of progress
 HEAT = (0.5, 0.02)  # first and last temperature, as shares of what delaying an average segment costs
 
-_NO_WORKLOADS = Workloads(*(np.zeros(1, kind) for kind in (np.uint32, np.int32, np.int64, np.int64, np.int32)))
+_NO_WORKLOADS = Workloads(
+    np.zeros(1, np.uint32), np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1, np.int32)
+)
 
 
 @dataclass

@@ -9,10 +9,11 @@ from engine.recovery.kernels.chance import uniform
 from engine.recovery.kernels.compiler import inner_loop
 from engine.recovery.kernels.deadlines import earliest_deadlines
 from engine.recovery.kernels.simulator import cost_of, deal_out
-from engine.recovery.kernels.tables import Counts, Indices, Jobs, Segments, Workloads
+from engine.recovery.kernels.tables import HOLD, Counts, Indices, Jobs, Segments, Workloads
 
 DRAWS_PER_STEP = 16
 LONGEST_BLOCK = 12
+LONGEST_HOLD = 2**32 // HOLD - 1
 
 
 @inner_loop
@@ -35,7 +36,7 @@ def _move(
 
     if not alone:
         for position in range(block, block + length):
-            segment = segment_of[order[position]]
+            segment = segment_of[order[position] & (HOLD - 1)]
             while forward and segment < len(parent) and mark[segment] != stamp:
                 mark[segment] = stamp
                 segment = parent[segment]
@@ -46,7 +47,7 @@ def _move(
         if alone:
             moves = block <= position < block + length
         else:
-            segment = segment_of[item]
+            segment = segment_of[item & (HOLD - 1)]
             if not forward and segment < len(parent) and mark[parent[segment]] == stamp:
                 mark[segment] = stamp
             moves = mark[segment] == stamp
@@ -55,6 +56,17 @@ def _move(
         count_held += moves != forward
     for position in range(count_held):
         order[np.uint32(kept + position)] = held[position]
+
+
+@inner_loop
+def _hold(order: Indices, loads: Workloads, stream: int, draw: int) -> None:
+    """Hold one segment back, most often by a tick, or let it go if it is held."""
+    position = int(uniform(stream, draw) * len(order))
+    if order[position] >= HOLD:
+        order[position] &= HOLD - 1
+    else:
+        longest = min(len(loads.capacity) / 4 + 2, LONGEST_HOLD)
+        order[position] += HOLD * int(longest ** (uniform(stream, draw + 1) ** 3))
 
 
 @inner_loop
@@ -90,8 +102,12 @@ def anneal(
         temperature *= cooling
         _copy(current, trial)
         if step:  # the first step costs the order that the chain starts from
-            _move(trial, segment_of, tree.parent, not by_deadline, stream, draw, mark, held)
-            if uniform(stream, draw + 4) < 0.25:
+            kind = uniform(stream, draw + 4)
+            if by_deadline and kind > 0.8:
+                _hold(trial, loads, stream, draw + 10)
+            if not by_deadline or kind < 0.9:
+                _move(trial, segment_of, tree.parent, not by_deadline, stream, draw, mark, held)
+            if kind < 0.2:
                 _move(trial, segment_of, tree.parent, not by_deadline, stream, draw + 5, mark, held)
         if by_deadline:
             earliest_deadlines(loads, tree.parent, trial, slack, done)

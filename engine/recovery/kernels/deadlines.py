@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.recovery.kernels.compiler import inner_loop, kernel
-from engine.recovery.kernels.tables import Counts, Indices, Workloads
+from engine.recovery.kernels.tables import HOLD, Counts, Indices, Workloads
 
 
 @inner_loop
@@ -23,9 +23,18 @@ def _book(loads: Workloads, segment: int, deadline: int, last: int, sign: int, s
 
 
 @inner_loop
+def _extend(loads: Workloads, last: int, tick: int, booked: int, slack: Counts) -> int:
+    while last < tick:
+        last += 1
+        slack[np.uint32(last)] = loads.capacity[np.uint32(last)] - booked
+    return last
+
+
+@inner_loop
 def earliest_deadlines(loads: Workloads, parent: Indices, order: Indices, slack: Counts, deadline: Ints) -> int:
     """Give each segment in turn the earliest deadline that those before it leave open. Returns the steps taken.
 
+    The earliest is not always best, as it takes crews from long jobs, so an entry may hold its segment back.
     `order` has parents before children. `slack` is kept only up to the last deadline: from there it just grows.
     """
     last, booked, steps = 0, 0, 0
@@ -34,14 +43,15 @@ def earliest_deadlines(loads: Workloads, parent: Indices, order: Indices, slack:
     for tick in range(last + 1):
         slack[tick] = loads.capacity[tick]
     if last:
-        for segment in order:
+        for segment in range(len(parent)):
             if loads.reserved[segment]:
                 _book(loads, segment, loads.reserved[segment], last, 1, slack)
                 booked += loads.due[loads.offset[segment]]
 
-    for segment in order:
+    for entry in order:
+        segment = entry & (HOLD - 1)
         first = loads.offset[segment]
-        longest, work = np.int64(loads.offset[segment + 1] - first), loads.due[first]
+        longest, work = int(loads.offset[segment + 1]) - int(first), loads.due[first]
         if loads.reserved[segment]:
             _book(loads, segment, loads.reserved[segment], last, -1, slack)
             booked -= work
@@ -52,14 +62,15 @@ def earliest_deadlines(loads: Workloads, parent: Indices, order: Indices, slack:
         tick = max(tick, soonest)
         back = 0
         while back < longest:
-            while last < tick:
-                last += 1
-                slack[np.uint32(last)] = loads.capacity[np.uint32(last)] - booked
+            last = _extend(loads, last, tick, booked, slack)
             if slack[np.uint32(tick - back)] >= loads.due[np.uint32(first + back)]:
                 back += 1
             else:
                 steps += back + 1
                 tick, back = tick + 1, 0
+        if entry >= HOLD:
+            tick = min(tick + entry // HOLD, loads.reserved[segment] or len(slack) - 1)
+            last = _extend(loads, last, tick, booked, slack)
         _book(loads, segment, tick, last, 1, slack)
         booked += work
         deadline[segment] = tick

@@ -8,13 +8,21 @@ from engine.recovery.kernels.compiler import inner_loop
 
 @inner_loop
 def fill_table(
-    end: Ints, row_of: Ints, work: Ints, value: Floats, allowed: Bools, forced: Bools, rows: Floats, taken: Bools
+    end: Ints,
+    row_of: Ints,
+    work: Ints,
+    value: Floats,
+    allowed: Bools,
+    forced: Bools,
+    most_work: int,
+    rows: Floats,
+    taken: Bools,
 ) -> None:
     """Work back through the preorder: either take a segment, or skip to the `end` of its subtree.
 
     The best values from each position on go in `rows[row_of[position]]`. `taken`, if it has rows, gets the choices.
     """
-    width = rows.shape[1]
+    width = most_work + 1
     for room in range(width):
         rows[row_of[len(end)], room] = 0.0
     for segment in range(len(end) - 1, -1, -1):

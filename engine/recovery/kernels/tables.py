@@ -11,6 +11,9 @@ from engine.arrays import Floats, Ints
 Indices = NDArray[np.uint32]
 Counts = NDArray[np.int32]
 
+# An entry of an order of segments is the segment's number, plus HOLD times the ticks by which to hold it back.
+HOLD = 2**18
+
 
 class Segments(NamedTuple):
     """The tree of segments in preorder, and who waits for them.
