@@ -53,7 +53,11 @@ class Table:
         return np.array([cell != "" for cell in self.cells(column)], dtype=bool)
 
     def require(self, column: str, cure: str, where: Bools | bool = True) -> None:
-        for row in np.flatnonzero(~self.filled(column) & where).tolist():
+        rows = np.flatnonzero(~self.filled(column) & where).tolist()
+        if rows and column not in self.columns:
+            self.complain(None, f"there is no column {column}. {cure}")
+            return
+        for row in rows:
             self.complain(row, f"{column} is empty. {cure}")
 
     def text(self, column: str) -> list[str]:
@@ -207,8 +211,9 @@ class Table:
 
 def _choice_word(text: str) -> str:
     """A number by its value, so that 2.0 is 2 and -2 is not, and anything else by its letters."""
-    values = set(readings(text).values())
-    return number_text(min(values)) if values else plain_word(text)
+    if values := readings(text):
+        return number_text(min(values.values()))
+    return plain_word(text) if any(map(str.isalpha, text)) else text
 
 
 def quoted(text: str) -> str:

@@ -11,6 +11,7 @@ from engine.limits import MAX_ZONE_RETAILER_PAIRS
 from gis_data.columns import BLANK, Table, quoted, raise_problems
 from gis_data.community_sources import community_tables
 from gis_data.curve_tables import read_fragility, read_kinds, read_repair_days
+from gis_data.layouts import FACILITY_KINDS, plain_word
 from gis_data.positions import is_geographic, read_outlines, read_positions
 
 VS30_RANGE = (50, 5_000)  # m/s, from the softest mud to the hardest rock
@@ -111,7 +112,7 @@ def _read_zones(table: Table, components: Table, network: Network, geographic: b
 def _read_facilities(table: Table, components: Table, network: Network, geographic: bool) -> Facilities:
     ids = table.ids("id")
     table.require("kind", "Give retailer, hospital, water or any other word.")
-    kinds = tuple(kind.lower() for kind in table.text("kind"))
+    kinds = tuple(_facility_kind(kind) for kind in table.text("kind"))
     component, x, y = _read_places(table, components, network, geographic)
 
     capacity = table.numbers("capacity")
@@ -131,6 +132,12 @@ def _read_facilities(table: Table, components: Table, network: Network, geograph
         x=x,
         y=y,
     )
+
+
+def _facility_kind(text: str) -> str:
+    """Any word will do, but `Retailers` must not pass for a kind of its own."""
+    word = plain_word(text).removesuffix("s")
+    return word if word in FACILITY_KINDS else text.lower()
 
 
 def _read_travel(tables: Mapping[str, Table], zones: Zones, facilities: Facilities) -> Floats | None:

@@ -1,14 +1,17 @@
 """Finding a town's tables in a folder, a zip, a workbook or a GeoPackage."""
 
+import re
 from collections.abc import Callable
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError
 from gis_data.columns import Table, quoted
 from gis_data.files import ZIP_SIGNATURES, checked_zip, is_clutter, read_bytes, unpacked
-from gis_data.layouts import COMMUNITY_TABLES, COMPONENTS, ZONES, Layout
+from gis_data.layouts import COMMUNITY_TABLES, COMPONENTS, ZONES, Layout, plain_word
 from gis_data.tables import Book, is_named_for, open_book, read_sheet, read_table
+from gis_data.xlsx_reader import CONTENT_TYPES
 
 _FORMS = "A town is a folder, zip, workbook or GeoPackage with the tables components and zones."
 
@@ -24,9 +27,11 @@ def community_tables(path: Path) -> dict[str, Table]:
     if is_folder:
         return tables_in_folder(path, path.name)
     data = read_bytes(path)
-    if data.startswith(ZIP_SIGNATURES) and "[Content_Types].xml" not in checked_zip(data, path.name).namelist():
+    if data.startswith(ZIP_SIGNATURES) and CONTENT_TYPES not in checked_zip(data, path.name).namelist():
         with unpacked(path) as folder:
             return tables_in_folder(folder, path.name)
+    if not data:
+        raise InputError(f"{path.name} is empty. {_FORMS} Give one of those.")
     return _tables_in_book(open_book(path, data, path.name), path.name)
 
 
@@ -73,6 +78,8 @@ def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layo
         elif not matches and layout in (COMPONENTS, ZONES):
             held = ", ".join(map(quoted, titles[:10])) or "nothing"
             table.complain(None, f"there is no {layout.name}{suffix}; it holds {held}. Add a table of that name.")
+        elif not matches and (close := [title for title in titles if _is_nearly(title, suffix, layout)]):
+            table.complain(None, f"{quoted(close[0])} would be ignored. Call it {layout.name}{suffix}, or remove it.")
         table.readable = not table.problems
         if len(matches) == 1:
             try:
@@ -83,3 +90,12 @@ def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layo
     for table in tables.values():
         table.companions = tuple(tables.values())
     return tables
+
+
+def _is_nearly(title: str, suffix: str, layout: Layout) -> bool:
+    """Whether a table is named like `facility.csv` or `facilities (1).csv`."""
+    stem = plain_word(re.sub(r"\(\d+\)", "", title.lower().removesuffix(suffix)))
+    close = get_close_matches(
+        stem.replace("facility", "facilities"), [known.name for known in COMMUNITY_TABLES], n=1, cutoff=0.85
+    )
+    return title.lower().endswith(suffix) and close == [layout.name]

@@ -9,7 +9,7 @@ from engine.fragility import KINDS, STATES
 from gis_data.csv_format import csv_bytes
 from gis_data.layouts import Cell, Columns, rows_of
 from gis_data.positions import axes
-from gis_data.xlsx_format import xlsx_bytes
+from gis_data.xlsx_writer import xlsx_bytes
 
 
 def community_files(community: Community) -> dict[str, bytes]:
@@ -18,7 +18,7 @@ def community_files(community: Community) -> dict[str, bytes]:
 
 
 def community_workbook(community: Community) -> bytes:
-    """The same tables as the sheets of one .xlsx file, with numbers to the 16 digits that it can hold."""
+    """The same tables as the sheets of one .xlsx file, with numbers to 16 digits."""
     return xlsx_bytes(_tables(community).items())
 
 

@@ -34,6 +34,9 @@ _OTHER_FORMATS = {
     (b"{\\rtf",): "a word processor's document",
 }
 _SAVE_AGAIN = "Save the table as CSV UTF-8 or as .xlsx."
+_UNKNOWN_ENCODING = f"the text is not in UTF-8, UTF-16 or Windows-1252. {_SAVE_AGAIN}"
+# What other code pages look like as Windows-1252: runs of accented letters and signs, or a sign inside a word.
+_NOT_WESTERN = re.compile(rb"([\x80-\x9f\xa1-\xff])(?!\1)[\x80-\x9f\xa1-\xff]{3}|[a-z][\xb3\xb9\xbf][a-z]")
 _PADDING = " \t\r\n\u00a0\u2009\u202f\u3000\u200b\ufeff\x1a"
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))  # a zone's outline can be long
@@ -63,12 +66,15 @@ def _encoding_of(data: bytes, name: str) -> str:
     start = data[:200]
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if re.search(rb"[\x00-\x08]", start):
+    if len(re.findall(rb"[\x00-\x08]", start)) > 2:
         raise InputError(f"{name} is not a text file. {_SAVE_AGAIN}")
     try:
         if not data.isascii():
             data.decode("utf-8")
     except UnicodeDecodeError as error:
+        if foreign := _NOT_WESTERN.search(data):
+            row = len(data[: foreign.end()].splitlines())
+            raise InputError(f"{name}, row {row}: {_UNKNOWN_ENCODING}") from None
         if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):
             row = len(data[: error.start + 1].splitlines())
             raise InputError(f"{name}, row {row}: the file mixes UTF-8 with another encoding. {_SAVE_AGAIN}") from None
@@ -87,8 +93,10 @@ def _rows(data: bytes, encoding: str, delimiter: str, name: str) -> Iterator[Row
             length = len(line) + (length if record else 0)
             if length > MAX_LINE_CHARACTERS:
                 raise fault(f"the row is past the limit of {MAX_LINE_CHARACTERS:,} characters. Shorten it.")
-            if "\0" in line or ("\ufffd" in line and encoding != "utf-8" and not decodes()):
-                raise fault(f"the text is not in UTF-8, UTF-16 or Windows-1252. {_SAVE_AGAIN}")
+            if "\0" in line:
+                raise fault(f"there is a NUL character, which text never has. {_SAVE_AGAIN}")
+            if "\ufffd" in line and not decodes():
+                raise fault(_UNKNOWN_ENCODING)
             record.append(line)
             yield line
 

@@ -70,5 +70,6 @@ def read_repair_days(table: Table) -> Floats:
 
 def _check_repeats(table: Table, kinds: Ints, states: Ints) -> None:
     keys = zip(kinds.tolist(), states.tolist(), strict=True)
-    for row, first in table.repeats(key if key[0] >= 0 and key[1] >= BLANK else None for key in keys):
+    lowest = BLANK if table.filled("hazus_class").any() else 0  # only a class stands for all states
+    for row, first in table.repeats(key if key[0] >= 0 and key[1] >= lowest else None for key in keys):
         table.complain(row, f"this kind and state are also in row {table.row_numbers[first]}. Keep one of the two.")

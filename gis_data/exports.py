@@ -25,7 +25,7 @@ from gis_data.layouts import Cell, Columns, rows_of
 from gis_data.positions import axes
 from gis_data.reports import ambiguous_ids
 from gis_data.tables import frame_rows
-from gis_data.xlsx_format import xlsx_bytes
+from gis_data.xlsx_writer import xlsx_bytes
 
 if TYPE_CHECKING:
     from pandas import DataFrame

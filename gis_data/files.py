@@ -32,7 +32,7 @@ def read_bytes(path: Path, name: str | None = None) -> bytes:
             raise InputError(f"{name} is a folder. Give a file.")
         if status.st_size <= MAX_FILE_BYTES:
             with path.open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+                data = file.read(-1 if status.st_size else MAX_FILE_BYTES + 1)  # a pipe has no size
             if len(data) <= MAX_FILE_BYTES:
                 return data
     except FileNotFoundError:

@@ -17,6 +17,8 @@ class GeoPackage:
     def __init__(self, path: Path, name: str) -> None:
         import pyogrio
 
+        if path.suffix.lower() != ".gpkg":  # GDAL would choose another reader by the suffix
+            raise InputError(f"{name} is a database. If it is a GeoPackage, end its name in .gpkg.")
         self.name, self._path = name, path.absolute()
         with self._explained_failure():
             self.titles: list[str] = pyogrio.list_layers(self._path)[:, 0].tolist()

@@ -1,5 +1,6 @@
 """The columns of every table that Relight reads, and how a header row is matched to them."""
 
+import difflib
 import math
 import re
 import unicodedata
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.limits import MAX_COMPONENTS, MAX_CREWS
+from engine.recovery.demand import CRITICAL_KINDS
 
 Cell = str | float  # a number only where the file itself says that it is one
 Row = tuple[int, Sequence[Cell]]  # with its number as the user sees it
@@ -18,6 +20,7 @@ Columns = dict[str, Sequence[Cell] | NDArray[Any]]
 
 MAX_ROWS = 1_000_000
 HEADER_SEARCH_ROWS = 100
+FACILITY_KINDS = ("retailer", *CRITICAL_KINDS)
 POSITION = ("lon", "lat", "x", "y")
 _POSITION_ALIASES = {"longitude": "lon", "long": "lon", "lng": "lon", "latitude": "lat"}
 _COMPONENT_ALIAS = {"component_id": "component"}
@@ -65,6 +68,17 @@ class Layout:
             if places := spelled.get(word.replace("_", "")):
                 found.setdefault(column, places)
         return found
+
+    def near_misses(self, header: Sequence[Cell]) -> dict[str, str]:
+        """Optional figures whose heading is misspelt or has another unit. Ignoring one would change the plan unseen."""
+        found = self.columns_in(header)
+        headings = {plain_word(re.sub(r"[(\[].*", "", str(cell)[:100])): str(cell) for cell in header[:1_000]}
+        return {
+            column: headings[close[0]]
+            for column in self.numeric
+            if column in self.optional and column not in found
+            if (close := difflib.get_close_matches(column, headings, n=1, cutoff=0.88))
+        }
 
     def likeness(self, row: Sequence[Cell]) -> tuple[int, int]:
         """How much a row looks like the header: the required columns that it names, and all that it names."""
@@ -132,7 +146,7 @@ CREWS = Layout(
     aliases={"crew_name": "crew", "from_days": "from_day", "arrival_day": "from_day"},
     max_rows=MAX_CREWS,
 )
-PRIORITY_LIST = Layout("priority_list", required=("id",))
+PRIORITY_LIST = Layout("priority_list", required=("id",), aliases={"component": "id"})
 SCHEDULE = Layout(
     "schedule", ("crew", "component", "start_day", "end_day"), numeric=("start_day", "end_day"), max_rows=5 * MAX_ROWS
 )

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from gis_data.layouts import Cell
 
 MARKS = (".", ",")
-_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
+# Typographic signs and spaces, and the full-width forms of ASCII.
+_SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '") | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{other} '])(?:\d{{2,3}}\1)*\d{{3}})"

@@ -13,7 +13,7 @@ from engine.limits import MAX_REPAIR_DAYS
 from engine.options import Crews, PriorityList
 from gis_data.columns import Table, quoted, raise_problems
 from gis_data.curve_tables import read_states
-from gis_data.layouts import CREWS, DAMAGE, PRIORITY_LIST
+from gis_data.layouts import CREWS, DAMAGE, PRIORITY_LIST, plain_word
 from gis_data.tables import read_table
 
 if TYPE_CHECKING:
@@ -91,6 +91,10 @@ def read_crews(source: "Path | DataFrame") -> Crews:
     table = read_table(source, CREWS)
     names = table.ids("crew")
     from_day = table.numbers("from_day", high=MAX_REPAIR_DAYS, unit=" days")
+    if len(names) > 1 and plain_word(names[-1]) in ("total", "totals", "grand_total", "sum"):
+        table.complain(
+            len(names) - 1, f"{quoted(names[-1])} looks like a sum, not a crew. Delete the row, or rename it."
+        )
     if not names:
         table.complain(None, "there are no crews. Add a row for each, with its name.")
     raise_problems(table)

@@ -31,7 +31,8 @@ def options_from_json(settings: dict[str, Any]) -> Options:
     if not isinstance(settings, dict):
         raise InputError("The settings are not a JSON object. Save them again from Relight.")
     types = get_type_hints(Options)
-    values, problems = {}, []
+    values: dict[str, Any] = {}
+    problems: list[str] = []
     for name, value in settings.items():
         try:
             values[name] = _structured(name, value) if name in _STRUCTURED else checked(value, types[name])

@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.errors import InputError
+from engine.fragility import KINDS, STATES
 from gis_data import geopackage
 from gis_data.columns import Table, quoted
 from gis_data.csv_format import read_csv, trimmed, unguarded
 from gis_data.files import ZIP_SIGNATURES, read_bytes
 from gis_data.geopackage import GeoPackage
-from gis_data.layouts import HEADER_SEARCH_ROWS, MAX_ROWS, Cell, Layout, Row, as_cell, plain_word
-from gis_data.xlsx_format import Workbook
+from gis_data.layouts import FACILITY_KINDS, HEADER_SEARCH_ROWS, Cell, Layout, Row, as_cell, plain_word
+from gis_data.number_text import readings
+from gis_data.xlsx_reader import Workbook
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Book = Workbook | GeoPackage
+_MAX_EMPTY_ROWS = 1_100_000  # a sheet that was formatted to its very end has fewer
+_KEYWORDS = {*KINDS, *STATES, *FACILITY_KINDS}
 
 
 def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = None) -> Table:
@@ -91,16 +95,22 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
         raise InputError(f"{name} is empty. Start it with a header row: {', '.join(layout.required)}.")
     start = max(range(len(top)), key=lambda row: layout.likeness(top[row][1]))
     places = _header_places(top[start], layout, name)
-    width = len(top[start][1])
+    header = top[start][1]
+    width = len(header)
 
     table = Table(name, layout, columns={column: [] for column in places}, delimiter=delimiter)
+    for number, cells in top[:start]:
+        if _looks_like_data(cells, places, layout):
+            table.problems.append((-1, f"{name}, row {number}: this row is above the header. Move the header up."))
     keep = [(place, table.columns[column].append) for column, place in places.items()]
-    too_long: list[tuple[int, Sequence[Cell]]] = []
+    longer: list[tuple[int, int, bool]] = []  # (row, cells, whether those past the header hold anything)
     for number, cells in chain(top[start + 1 :], rows):
         if len(cells) < width:
             cells = [*cells, *[""] * (width - len(cells))]
-        elif len(cells) > width and delimiter and _overflows(cells, width):
-            too_long.append((len(table), cells))
+        elif len(cells) > width and delimiter:
+            longer.append((len(table), len(cells), _is_filled(cells[width:])))
+        elif width > 1 and cells == header:  # where two files were joined
+            continue
         table.row_numbers.append(number)
         for place, append in keep:
             append(cells[place])
@@ -111,32 +121,51 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
             )
     for column, cells in table.columns.items():
         table.columns[column] = [trimmed(cell) if isinstance(cell, str) else cell for cell in cells]
-    for row, cells in too_long:
-        if len(too_long) < len(table) or _is_filled(cells[width:]):  # every row may simply end in a delimiter
-            table.complain(
-                row,
-                f"the row has {len(cells)} cells and the header has {width}. "
-                f"Put quotation marks around any number or text with {delimiter!r} in it.",
-            )
+    _check_longer_rows(table, longer, places, width)
     return table
 
 
-def _overflows(cells: Sequence[Cell], width: int) -> bool:
-    """Whether a row has more cells than the header because one was cut in two, as 1,234 is at its comma."""
-    return _is_filled(cells[width:]) or bool(re.search(r"(^|\n)-?\d+\n\d+\n", "\n".join(map(str, cells))))
+def _check_longer_rows(table: Table, longer: list[tuple[int, int, bool]], places: dict[str, int], width: int) -> None:
+    """A spare delimiter at the end of a row is harmless, unless a number such as 1,234 was cut in two."""
+    column_at = {place: column for column, place in places.items()}
+    halves = [
+        (table.columns[column], table.columns[column_at[place + 1]])
+        for column, place in places.items()
+        if column in table.layout.numeric and place + 1 in column_at and table.delimiter == ","
+    ]
+    for row, length, overflows in longer:
+        cut = any(re.fullmatch(r"-?\d+,\d+", f"{left[row]},{right[row]}") for left, right in halves)
+        if overflows or (cut and len(longer) < len(table)):
+            table.complain(
+                row,
+                f"the row has {length} cells and the header has {width}. "
+                f"Put quotation marks around any number or text with {table.delimiter!r} in it.",
+            )
+
+
+def _looks_like_data(cells: Sequence[Cell], places: dict[str, int], layout: Layout) -> bool:
+    """Tells a title from a row that sorting has moved above the header."""
+    texts = {column: trimmed(str(cells[place])) if place < len(cells) else "" for column, place in places.items()}
+    if not all(texts[column] for column in layout.required if column != "parent"):
+        return False
+    has_figure = any(readings(texts[column]) for column in layout.required if column in layout.numeric)
+    return has_figure or any(plain_word(texts.get(column, "")) in _KEYWORDS for column in ("kind", "state"))
 
 
 def _is_filled(cells: Sequence[Cell]) -> bool:
-    return any(not isinstance(cell, str) or trimmed(cell) for cell in cells)
+    try:
+        return bool(trimmed("".join(cells)))  # type: ignore[arg-type]
+    except TypeError:  # there is a number among them
+        return True
 
 
 def _filled_rows(rows: Iterable[Row], layout: Layout, name: str) -> Iterator[Row]:
-    room = MAX_ROWS + layout.max_rows  # a sheet that was formatted to its end has a million empty rows
+    room = _MAX_EMPTY_ROWS
     for row in rows:
         if _is_filled(row[1]):
             yield row
-        elif (room := room - 1) < -MAX_ROWS // 10:
-            raise InputError(f"{name}, row {row[0]}: past the limit of {MAX_ROWS:,} empty rows. Delete them.")
+        elif (room := room - 1) < 0:
+            raise InputError(f"{name}, row {row[0]}: past the limit of {_MAX_EMPTY_ROWS:,} empty rows. Delete them.")
 
 
 def _header_places(header: Row, layout: Layout, name: str) -> dict[str, int]:
@@ -147,6 +176,10 @@ def _header_places(header: Row, layout: Layout, name: str) -> dict[str, int]:
         f"{where}: {len(places)} columns are called {column}. Keep one, and rename or delete the others."
         for column, places in found.items()
         if len(places) > 1
+    ]
+    problems += [
+        f"{where}: {quoted(heading)} is close to {column}. Call it {column} (mind the unit), or something unlike it."
+        for column, heading in layout.near_misses(cells).items()
     ]
     if missing := [column for column in layout.required if column not in found]:
         seen = ", ".join(quoted(str(cell)) for cell in cells[:12] if cell != "")
