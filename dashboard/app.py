@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import screen, sidebar, state
 from dashboard.feedback import show_error
-from dashboard.pages import method, plan
+from dashboard.pages import compare, many_earthquakes, method, plan, town
 from engine.errors import InputError
 
 ASSETS = Path(__file__).parent / "assets"
@@ -14,8 +14,9 @@ ASSETS = Path(__file__).parent / "assets"
 # Title, address and the function that draws it. The first is the home page.
 PAGES = (
     ("Plan", "plan", plan.render),
-    # ("Town and shaking", "town", town.render),
-    # ("Compare heuristics", "compare", compare.render),
+    ("Town and shaking", "town", town.render),
+    ("Compare heuristics", "compare", compare.render),
+    ("Many earthquakes", "study", many_earthquakes.render),
     ("Method", "method", method.render),
 )
 

@@ -23,6 +23,10 @@ class Target:
     deadline_days: float = DEFAULT_DEADLINE_DAYS
     confidence: float = DEFAULT_CONFIDENCE
 
+    @classmethod
+    def of(cls, deadline_days: float | None, confidence: float) -> "Target":
+        return cls(DEFAULT_DEADLINE_DAYS if deadline_days is None else deadline_days, confidence)
+
     def __post_init__(self) -> None:
         problems = []
         if not 0 <= self.deadline_days < math.inf:

@@ -15,7 +15,7 @@ def summarise(
 ) -> dict[str, Any]:
     """An estimate is {value, low, high}, with a 95% interval. `findings` says it all in sentences."""
     design, best = results.design, results.best_policy
-    target = Target(confidence=confidence) if deadline_days is None else Target(deadline_days, confidence)
+    target = Target.of(deadline_days, confidence)
     network = design.community.network
     sentences = [
         findings.sample_finding(results),

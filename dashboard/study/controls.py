@@ -1,0 +1,132 @@
+"""The page's own choices. They outlast a visit to another page, which a widget's value does not."""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from dashboard import state
+from dashboard.controls import bound
+from dashboard.study.view import View
+from dashboard.text import HEURISTIC_LABELS, SEARCH_LABELS, heuristic_label
+from engine.community import Community
+from engine.errors import InputError
+from engine.hazard.earthquake import Earthquake
+from engine.hazard.shakemap import ShakeMap
+from engine.limits import MAX_CREWS, MAX_REPAIR_DAYS
+from engine.options import Crews, Options, PriorityList
+from engine.study.answers import DEFAULT_CONFIDENCE, DEFAULT_DEADLINE_DAYS, Target
+from engine.study.design import DEFAULT_SCENARIOS, MAX_SCENARIOS
+from engine.study.results import StudyResults
+
+QUICK_CANDIDATES = 20_000
+OWN_LIST = "own list"
+
+
+class Settings(NamedTuple):
+    """The arguments of a `StudyDesign`, which can be compared without making one."""
+
+    community: Community
+    source: Earthquake | ShakeMap
+    options: Options
+    scenarios: int
+    crews: tuple[Crews, ...]
+    heuristics: tuple[str | PriorityList, ...]
+    searches: tuple[str, ...]
+    strengthen: bool
+
+
+def _choice(name: str, usual: Any, offered: Any = None) -> dict[str, Any]:
+    """The arguments that make a widget follow `usual` until the user chooses, and keep that choice while offered."""
+    choices = st.session_state.setdefault("study_choices", {})
+    value = choices.get(name, usual)
+    if offered is not None and not all(each in offered for each in (value if isinstance(value, list) else [value])):
+        value = usual
+    return bound(f"study_{name}", value, lambda chosen: choices.update({name: chosen}))
+
+
+def choose_settings() -> Settings:
+    """Draws into a horizontal container. Raises InputError for crew counts that cannot be read."""
+    inputs = state.inputs()
+    options, own_list = inputs.options, inputs.priority_list
+    here = len(options.crews)
+    usual_counts = sorted({max(1, here // 2), here, min(2 * here, MAX_CREWS), min(4 * here, MAX_CREWS)})
+    scenarios = st.number_input(
+        "Earthquakes", 1, MAX_SCENARIOS, step=50, width=140, **_choice("scenarios", DEFAULT_SCENARIOS)
+    )
+    counts = st.text_input(
+        "Crew counts",
+        help="Every count meets the same earthquakes.",
+        width=170,
+        **_choice("crews", ", ".join(map(str, usual_counts))),
+    )
+    with st.popover("Policies"):
+        labels = HEURISTIC_LABELS | ({OWN_LIST: heuristic_label(own_list)} if own_list else {})
+        compared = options.heuristic if isinstance(options.heuristic, str) else OWN_LIST
+        heuristics = st.multiselect(
+            "Base heuristics", labels, format_func=labels.__getitem__, **_choice("heuristics", [compared], labels)
+        )
+        searches = st.multiselect(
+            "Searches from each",
+            SEARCH_LABELS,
+            format_func=SEARCH_LABELS.__getitem__,
+            help="For the paper’s comparison, choose none, the one-step pool and the N-step pool.",
+            **_choice("searches", list(dict.fromkeys(["none", options.search]))),
+        )
+        quick = st.toggle(
+            "Quick searches",
+            help=f"Try {QUICK_CANDIDATES:,} candidates, unless the sidebar gives a number. "
+            "Full searches find slightly better plans and take many times as long.",
+            **_choice("quick", True),
+        )
+        strengthen = st.toggle("Work out what to strengthen", **_choice("strengthen", True))
+    if not heuristics or not searches:
+        raise InputError("There is no policy to study. Under Policies, choose at least one heuristic and one search.")
+    candidates = options.candidates or (QUICK_CANDIDATES if quick else None)
+    return Settings(
+        inputs.community,
+        inputs.shakemap or inputs.earthquake,
+        replace(options, candidates=candidates, start=None, uncertainty=0, time_limit=Options.time_limit),
+        scenarios,
+        tuple(options.crews if count == here else Crews.numbered(count) for count in _read_counts(counts)),
+        tuple(own_list if own_list and name == OWN_LIST else name for name in heuristics),
+        tuple(searches),
+        strengthen,
+    )
+
+
+def _read_counts(text: str) -> list[int]:
+    words = re.findall(r"[^\s,;]+", text)
+    if not words or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
+        raise InputError(f"Crew counts is {text!r}. Give whole numbers with commas between them, such as 5, 10, 20.")
+    return sorted(set(map(int, words)))
+
+
+def choose_view(results: StudyResults) -> View:
+    """Draws into a horizontal container. None of these choices plans anything again."""
+    design = results.design
+    policies = {policy.label: policy for policy in design.policies}
+    deadline_days = st.number_input(
+        "Deadline (days)",
+        0.0,
+        float(MAX_REPAIR_DAYS),
+        step=1.0,
+        format="%g",
+        width=140,
+        help="The day by which the target share of people should be back.",
+        **_choice("deadline", DEFAULT_DEADLINE_DAYS),
+    )
+    percent = st.number_input(
+        "How often (%)",
+        1,
+        100,
+        step=5,
+        width=140,
+        help="The share of earthquakes in which the deadline must be met: 90% is 9 times in 10.",
+        **_choice("confidence", round(100 * DEFAULT_CONFIDENCE)),
+    )
+    counts = design.crew_counts
+    crews = st.selectbox("Crews shown", counts, width=100, **_choice("crews_shown", design.main_crews, counts))
+    label = st.selectbox("Policy shown", policies, **_choice("policy", results.best_policy.label, policies))
+    return View(results, policies[label], crews, Target(deadline_days, percent / 100))

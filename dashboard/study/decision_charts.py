@@ -1,0 +1,78 @@
+"""Charts for what is decided before the event: how many crews to have, and what to strengthen."""
+
+from collections.abc import Callable
+
+import plotly.graph_objects as go
+
+from dashboard import theme
+from dashboard.study.figures import add_guide, error_bars, literal, new_figure, policy_lines
+from dashboard.study.view import View
+from engine.study.answers import Expectation, crews_needed, expectation, worth_strengthening
+from engine.study.estimates import Estimate
+from engine.study.findings import with_interval
+
+MOST_BARS = 12
+LONGEST_NAME = 52
+
+
+def _against_crews(view: View, up: str, form: str, pick: Callable[[Expectation], Estimate], floor: float) -> go.Figure:
+    design, figure = view.results.design, new_figure("Crews", up)
+    counts = design.crew_counts
+    for policy, line in policy_lines(design).items():
+        estimates = [pick(expectation(view.results, policy, crews, view.target)) for crews in counts]
+        figure.add_scatter(
+            x=counts,
+            y=[estimate.value for estimate in estimates],
+            error_y=error_bars(estimates, line["color"]) if policy == view.policy else None,
+            text=[with_interval(estimate, form) for estimate in estimates],
+            name=literal(policy.label),
+            mode="lines+markers",
+            line=line,
+            hovertemplate="%{x} crews: %{text}",
+        )
+    unlimited = {"color": theme.BEST_POSSIBLE, "dash": "dash", "width": 2}
+    figure.add_hline(floor, line=unlimited, name="Unlimited crews", showlegend=True)
+    # Counts that double from one to the next would crowd together on an even axis.
+    return figure.update_xaxes(type="log", tickvals=counts, ticktext=[f"{crews:,}" for crews in counts], tickangle=0)
+
+
+def outage_against_crews(view: View) -> go.Figure:
+    floor = view.results.of_each("least_outage_person_days").mean()
+    return _against_crews(view, "Person-days without power", ",.0f", lambda each: each.outage_person_days, floor)
+
+
+def days_against_crews(view: View) -> go.Figure:
+    floor, up = view.results.of_each("least_days_to_threshold").mean(), f"Days until {view.threshold} are back"
+    return _against_crews(view, up, ".1f", lambda each: each.days_to_threshold, floor)
+
+
+def chance_against_crews(view: View) -> go.Figure:
+    ceiling = crews_needed(view.results, view.policy, view.target).chance_with_unlimited_crews.value
+    figure = _against_crews(
+        view, "Chance of meeting the deadline", ".0%", lambda each: each.chance_by_deadline, ceiling
+    )
+    add_guide(figure, f"Wanted, {view.target.confidence:.0%}", y=view.target.confidence)
+    return figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
+
+
+def strengthening_bars(view: View) -> go.Figure:
+    ranked = worth_strengthening(view.results)[:MOST_BARS]
+    names, savings = [stretch.name for stretch, _ in ranked], [saved for _, saved in ranked]
+    figure = new_figure("Person-days saved in an average earthquake", "", height=90 + 26 * len(ranked))
+    ranks = list(range(len(ranked)))
+    figure.add_bar(
+        x=[saved.value for saved in savings],
+        y=ranks,
+        orientation="h",
+        marker={"color": theme.BEST_POSSIBLE},
+        error_x=error_bars(savings, theme.GUIDE),
+        hovertext=[f"{literal(stretch.name)}<br>{with_interval(saved, ',.0f')}" for stretch, saved in ranked],
+        hoverinfo="text",
+    )
+    figure.update_yaxes(tickvals=ranks, ticktext=[literal(_shortened(name)) for name in names], autorange="reversed")
+    return figure.update_layout(showlegend=False).update_yaxes(showgrid=False, zeroline=False)
+
+
+def _shortened(name: str) -> str:
+    """The ids at the end are what tells one stretch of a street from the next."""
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 16]}…{name[-15:]}"

@@ -1,0 +1,64 @@
+"""A study's sections and downloads on the page."""
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.maps import Shading, value_map
+from dashboard.study.figures import CONFIG, HEIGHT
+from dashboard.study.report import report_bytes
+from dashboard.study.sections import Chart, Section, ValueMap, sections_of
+from dashboard.study.view import View
+from dashboard.text import escape
+from engine.community import Community
+from gis_data.exports import to_csv
+from gis_data.files import zip_bytes
+from gis_data.study_tables import study_tables
+
+
+def show_sections(view: View) -> None:
+    design = view.results.design
+    sections = sections_of(design)
+    tabs = st.tabs(list(sections), key="study_section", on_change="rerun")
+    for tab, (title, make) in zip(tabs, sections.items(), strict=True):
+        if tab.open:
+            with tab:
+                _section(title, make(view), design.community)
+
+
+def _section(title: str, section: Section, community: Community) -> None:
+    st.markdown(f"**{escape(section.answer)}**")
+    free_columns: list[DeltaGenerator] = []
+    for index, picture in enumerate(section.pictures):
+        if not picture.wide and not free_columns:
+            free_columns = list(st.columns(2, gap="medium"))
+        with st.container() if picture.wide else free_columns.pop(0):
+            st.markdown(f"**{escape(picture.title)}**  \n:gray[:small[{escape(picture.note)}]]")
+            if isinstance(picture, Chart):
+                st.plotly_chart(picture.figure, config=CONFIG, key=f"study_{title}_{index}", alt=picture.title)
+            else:
+                _map(picture, community)
+    st.dataframe(pd.DataFrame(section.table), hide_index=True)
+
+
+def _map(shown: ValueMap, community: Community) -> None:
+    shading = Shading(shown.unit, shown.values, shown.ramp, shown.limits)
+    if shown.components is None:
+        value_map(community, zones=shading, share_of_page=0.47, height=HEIGHT - 30)
+    else:
+        value_map(community, components=(shown.components, shading), height=500)
+
+
+def offer_downloads(view: View) -> None:
+    """Each file is made when it is asked for, from the results on the page."""
+
+    def tables() -> bytes:
+        return zip_bytes({name: to_csv(table) for name, table in study_tables(view.results, view.target).items()})
+
+    files = (
+        ("Report", lambda: report_bytes(view), "report.html", "text/html"),
+        ("Results CSV", lambda: to_csv(view.results.table), "results.csv", "text/csv"),
+        ("Other tables", tables, "study-tables.zip", "application/zip"),
+    )
+    for label, make, name, kind in files:
+        st.download_button(label, make, name, kind, on_click="ignore", icon=":material/download:")

@@ -1,0 +1,180 @@
+"""Charts of how earthquakes and policies differ, among them Figs. 9 to 16 of Nozhati et al. (2018)."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard import theme
+from dashboard.study.figures import add_guide, literal, new_figure, policy_lines
+from dashboard.study.view import View
+from engine.arrays import Floats
+from engine.study.answers import gain
+from engine.study.design import Policy
+from engine.study.findings import counted
+
+MOST_CURVES = 200
+MOST_STEPS = 160
+MOST_BARS = 30
+DAYS = "Days after the earthquake"
+
+
+def _days(view: View, policies: tuple[Policy, ...]) -> Floats:
+    """Whole ticks, until a little after the last person is back."""
+    plans = [plan for policy in policies for plan in view.results.plans(policy, view.crews)]
+    last_day, tick_days = max(plan.curve.days[-1] for plan in plans), min(plan.tick_hours for plan in plans) / 24
+    step = tick_days * max(1, math.ceil(last_day / tick_days / MOST_STEPS))
+    return np.arange(math.ceil(last_day / step) + 3) * step
+
+
+def _shares_served(view: View, policy: Policy, days: Floats) -> Floats:
+    """A row for each earthquake."""
+    served = [plan.curve.at(days) for plan in view.results.plans(policy, view.crews)]
+    return np.array(served) / view.results.design.community.population
+
+
+def _recovery_figure(view: View) -> go.Figure:
+    figure = new_figure(DAYS, "People served")
+    figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
+    add_guide(figure, f"{view.threshold} target", y=view.results.design.options.gamma)
+    return figure
+
+
+def recovery_band(view: View) -> go.Figure:
+    days, figure = _days(view, (view.policy,)), _recovery_figure(view)
+    shares, colour = _shares_served(view, view.policy, days), policy_lines(view.results.design)[view.policy]["color"]
+    mean, deviation = shares.mean(axis=0), shares.std(axis=0, ddof=min(1, len(shares) - 1))
+    drawn = shares[:MOST_CURVES]
+    figure.add_scatter(
+        x=np.tile(np.append(days, np.nan), len(drawn)).astype(np.float32),
+        y=np.column_stack([drawn, np.full(len(drawn), np.nan)]).ravel().astype(np.float32),
+        name="Each earthquake" if len(drawn) == len(shares) else f"The first {MOST_CURVES} earthquakes",
+        mode="lines",
+        line={"color": theme.translucent(theme.GUIDE, 0.4 if len(drawn) < 60 else 0.25), "width": 0.8, "shape": "hv"},
+        hoverinfo="skip",
+    )
+    figure.add_scatter(
+        x=np.concatenate([days, days[::-1]]),
+        y=np.concatenate([mean + deviation, (mean - deviation)[::-1]]).clip(0, 1),
+        name="± 1 standard deviation",
+        mode="none",
+        fill="toself",
+        fillcolor=theme.translucent(colour, 0.22),
+        hoverinfo="skip",
+    )
+    tip = "Day %{x:.4~g}: %{y:.0%} on average<extra></extra>"
+    figure.add_scatter(x=days, y=mean, name="Mean", mode="lines", line={"color": colour, "width": 3}, hovertemplate=tip)
+    return figure
+
+
+def mean_recoveries(view: View) -> go.Figure:
+    design = view.results.design
+    days, figure = _days(view, design.policies), _recovery_figure(view)
+    for policy, line in policy_lines(design).items():
+        mean = _shares_served(view, policy, days).mean(axis=0)
+        tip = "Day %{x:.4~g}: %{y:.1%}"
+        figure.add_scatter(x=days, y=mean, name=literal(policy.label), mode="lines", line=line, hovertemplate=tip)
+    return figure
+
+
+def _bin_width(span: float, least: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    rough = max(span / MOST_BARS, least)
+    power = 10.0 ** math.floor(math.log10(rough))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
+
+
+def _add_histogram(figure: go.Figure, values: Floats, width: float, name: str, colour: str) -> None:
+    """Each bar holds what is over its left edge and up to its right one, as a deadline does."""
+    bins, counts = np.unique(np.ceil(values / width - 1e-9), return_counts=True)
+    figure.add_bar(
+        x=(bins - 0.5) * width,
+        y=counts / len(values),
+        customdata=np.column_stack([(bins - 1) * width, bins * width]),
+        name=name,
+        marker={"color": colour, "line": {"width": 0}},
+        hovertemplate="Over %{customdata[0]:,.6~g}, up to %{customdata[1]:,.6~g}: %{y:.1%}",
+        width=None if len(bins) > 1 and np.diff(bins).min() == 1 else width * 0.9,
+    )
+    figure.update_yaxes(tickformat=".0%")
+    figure.update_layout(bargap=0.1)
+
+
+def days_histogram(view: View) -> go.Figure:
+    days, figure = view.scores("days_to_threshold"), new_figure(f"Days until {view.threshold} are back", "Earthquakes")
+    colour = policy_lines(view.results.design)[view.policy]["color"]
+    _add_histogram(figure, days, _bin_width(days.max(), 0.5), literal(view.policy.label), colour)
+    add_guide(figure, f"Deadline, {counted(view.target.deadline_days, 'day')}", x=view.target.deadline_days)
+    return figure
+
+
+def chance_by_day(view: View) -> go.Figure:
+    figure = new_figure("Deadline (days)", f"Chance that {view.threshold} are back")
+    lines = policy_lines(view.results.design)
+    samples = {policy: view.scores("days_to_threshold", policy) for policy in lines}
+    end = 1.05 * max(view.target.deadline_days, 1, *(days.max() for days in samples.values()))
+    for policy, line in lines.items():
+        days = np.unique([0, *samples[policy], end])
+        figure.add_scatter(
+            x=days,
+            y=np.searchsorted(np.sort(samples[policy]), days, side="right") / len(samples[policy]),
+            name=literal(policy.label),
+            mode="lines",
+            line=line | {"shape": "hv"},
+            hovertemplate="By day %{x:.4~g}: %{y:.0%}",
+        )
+    add_guide(figure, f"Deadline, {counted(view.target.deadline_days, 'day')}", x=view.target.deadline_days)
+    return figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
+
+
+def served_histograms(view: View) -> go.Figure:
+    """Outlines, which can lie over each other where bars would hide each other."""
+    figure, lines = new_figure("People served per day (F2)", "Earthquakes"), policy_lines(view.results.design)
+    population = view.results.design.community.population
+    width = _bin_width(2 * population, 1e-6)
+    edges = np.arange(math.ceil(population / width + 1e-6) + 1) * width
+    for policy, line in lines.items():
+        counts, _ = np.histogram(view.scores("people_served_per_day", policy), edges)
+        figure.add_scatter(
+            x=np.repeat(edges, 2),
+            y=np.concatenate([[0], np.repeat(counts, 2), [0]]) / len(view.results),
+            name=literal(policy.label),
+            mode="lines",
+            line=line | {"width": 2},
+            fill="tozeroy",
+            fillcolor=theme.translucent(line["color"], 0.14),
+            hovertemplate="%{y:.1%} of earthquakes",
+        )
+    return figure.update_yaxes(tickformat=".0%")
+
+
+def moving_averages(view: View) -> go.Figure:
+    figure = new_figure("Earthquakes sampled", f"Mean days until {view.threshold} are back")
+    count = np.arange(1, len(view.results) + 1)
+    for policy, line in policy_lines(view.results.design).items():
+        figure.add_scatter(
+            x=count,
+            y=np.cumsum(view.scores("days_to_threshold", policy)) / count,
+            name=literal(policy.label),
+            mode="lines" if len(count) > 10 else "lines+markers",
+            line=line,
+            hovertemplate="After %{x}: %{y:.2f} days",
+        )
+    return figure.update_xaxes(dtick=1 if len(count) <= 10 else None)
+
+
+def paired_savings(view: View) -> go.Figure:
+    """Each earthquake's saving against its damage, for every policy that has another to be compared with."""
+    figure = new_figure("Components damaged", "Person-days saved")
+    for policy, line in policy_lines(view.results.design).items():
+        if gained := gain(view.results, policy, view.crews):
+            figure.add_scatter(
+                x=view.results.of_each("damaged"),
+                y=view.scores("outage_person_days", gained.over) - view.scores("outage_person_days", policy),
+                customdata=view.results.of_each("seed"),
+                name=literal(policy.label),
+                mode="markers",
+                marker={"color": line["color"], "size": 6, "opacity": 0.7},
+                hovertemplate="Seed %{customdata:d}: %{y:,.0f} person-days saved",
+            )
+    return figure
