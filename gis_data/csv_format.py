@@ -10,7 +10,7 @@ from functools import cache
 from itertools import islice
 
 from engine.errors import InputError
-from gis_data.layouts import HEADER_SEARCH_ROWS, Cell, Layout, Row
+from gis_data.layouts import HEADER_SEARCH_ROWS, MAX_COLUMNS, Cell, Layout, Row
 from gis_data.number_text import number_text
 
 DELIMITERS = (",", ";", "\t", "|")
@@ -113,6 +113,8 @@ def _rows(data: bytes, encoding: str, delimiter: str, name: str) -> Iterator[Row
         # A stray quotation mark would swallow the rows below it without a word.
         if len(record) > 1 and not _quotes_close(record, delimiter):
             raise fault('a quotation mark (") opens a cell and does not close it. Remove it, or add the closing one.')
+        if len(cells) > MAX_COLUMNS:
+            raise fault(f"the row is past the limit of {MAX_COLUMNS:,} columns. Put each record on a line of its own.")
         record.clear()
         number += 1
         yield number, cells

@@ -19,7 +19,7 @@ from engine.limits import MAX_FILE_BYTES
 MAX_ARCHIVE_MEMBERS = 10_000
 MAX_ARCHIVE_DEPTH = 32
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
-_SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB"
+SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MB"
 _CHUNK_BYTES = 2**20
 
 
@@ -39,7 +39,7 @@ def read_bytes(path: Path, name: str | None = None) -> bytes:
         raise InputError(f"{name} does not exist. Check its name and its folder.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check its path and permissions.") from None
-    raise InputError(f"{name} is larger than {_SIZE_LIMIT}. Leave out what Relight does not need.")
+    raise InputError(f"{name} is larger than {SIZE_LIMIT}. Leave out what Relight does not need.")
 
 
 def is_clutter(part: str) -> bool:
@@ -62,7 +62,7 @@ def checked_zip(data: bytes, name: str) -> zipfile.ZipFile:
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError, RuntimeError):
         raise InputError(f"{name} is damaged, or is not the kind of file that its name says. Save it again.") from None
     if not fits:
-        raise InputError(f"{name} unpacks to more than {_SIZE_LIMIT}. Leave out what Relight does not need.")
+        raise InputError(f"{name} unpacks to more than {SIZE_LIMIT}. Leave out what Relight does not need.")
     return archive
 
 

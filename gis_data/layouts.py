@@ -19,6 +19,7 @@ Row = tuple[int, Sequence[Cell]]  # with its number as the user sees it
 Columns = dict[str, Sequence[Cell] | NDArray[Any]]
 
 MAX_ROWS = 1_000_000
+MAX_COLUMNS = 16_384  # as in Excel
 HEADER_SEARCH_ROWS = 100
 FACILITY_KINDS = ("retailer", *CRITICAL_KINDS)
 POSITION = ("lon", "lat", "x", "y")

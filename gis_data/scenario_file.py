@@ -14,6 +14,7 @@ import numpy as np
 from engine.community import Community
 from engine.damage import Damage
 from engine.errors import InputError
+from engine.limits import MAX_FILE_BYTES
 from engine.options import Options
 from engine.recovery.plan import ROUNDING, Plan
 from engine.recovery.schedule import Schedule, schedule_faults
@@ -24,7 +25,7 @@ from gis_data.community_sources import tables_in_folder
 from gis_data.community_writer import community_files
 from gis_data.csv_format import csv_bytes
 from gis_data.exports import damage_columns, schedule_columns
-from gis_data.files import read_bytes, unpacked, zip_bytes
+from gis_data.files import SIZE_LIMIT, read_bytes, unpacked, zip_bytes
 from gis_data.layouts import SCHEDULE, rows_of
 from gis_data.reports import read_damage
 from gis_data.settings import checked, checked_list, options_from_json, options_to_json
@@ -57,7 +58,10 @@ def scenario_bytes(plan: Plan) -> bytes:
         "warnings": list(plan.warnings),
     }
     manifest["sha256"] = _digest(manifest, tables)
-    return zip_bytes({_MANIFEST: json.dumps(manifest, indent=1).encode(), **tables})
+    files = {_MANIFEST: json.dumps(manifest, indent=1).encode(), **tables}
+    if sum(map(len, files.values())) > MAX_FILE_BYTES:
+        raise InputError(f"This scenario is past {SIZE_LIMIT}, and could not be opened again. Save its tables instead.")
+    return zip_bytes(files)
 
 
 def read_scenario(path: Path) -> Plan:

@@ -14,10 +14,9 @@ from zipfile import BadZipFile
 
 from engine.errors import InputError
 from gis_data.files import checked_zip
-from gis_data.layouts import Cell, Row
+from gis_data.layouts import MAX_COLUMNS, Cell, Row
 
 CONTENT_TYPES = "[Content_Types].xml"  # the part that tells a workbook from any other zip
-MAX_SHEET_COLUMNS = 16_384
 MAX_SHARED_TEXTS = 5_000_000
 MAX_DESCRIBED_ITEMS = 500_000  # sheets, styles and the like
 MAX_XML_DEPTH = 100
@@ -62,7 +61,7 @@ class Workbook:
             if tag in ("v", "t"):
                 value += "".join(pieces)
             elif tag == "c" and (value or formula):
-                if not len(cells) <= column < MAX_SHEET_COLUMNS:
+                if not len(cells) <= column < MAX_COLUMNS:
                     raise ValueError("a cell is out of place")
                 cells += [""] * (column - len(cells))
                 cells.append(self._as_seen(cell, value, formula))

@@ -77,6 +77,11 @@ def test_a_scenario_with_no_damage(town, saved):
     assert_same(read_scenario(saved("calm.relight", scenario_bytes(plan))), plan)
 
 
+def test_a_scenario_too_large_to_open_is_not_saved(town, monkeypatch):
+    monkeypatch.setattr("gis_data.scenario_file.MAX_FILE_BYTES", 1_000)
+    assert "could not be opened again" in problem(scenario_bytes, small_plan(town))
+
+
 def test_a_version_1_file_still_opens():
     plan = read_scenario(Path(__file__).parent / "version_1.relight")
     assert (plan.community.name, plan.community.population, plan.damage.count) == ("town", 500, 3)

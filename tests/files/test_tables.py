@@ -141,6 +141,7 @@ def test_reading_stops_at_a_limit(saved):
     assert "row 2002: the table is past the limit of 2,000" in problem(
         read_table, saved("crews.csv", "crew\n" + "a\n" * 100_000), CREWS
     )
+    assert "16,384 columns" in problem(read_table, saved("crews.csv", "crew\n" + "," * 20_000), CREWS)
     assert "characters" in problem(read_table, saved("crews.csv", "crew\n" + "," * 10_000_001), CREWS)
 
 
