@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -20,10 +20,10 @@ def show_error(error: InputError) -> None:
 
 
 @contextmanager
-def working(stoppable: bool = False) -> Iterator[Progress]:
+def working(stoppable: bool = False, on_stop: Callable[[], None] | None = None) -> Iterator[Progress]:
     """A progress bar that floats over the page from the first report to the end of the block.
 
-    Any click on the page stops the work at its next report, which is all that the Stop button does.
+    Any click on the page stops the work at its next report, so the Stop button has only to call `on_stop`.
     """
     slot, key = st.empty(), f"working-{uuid.uuid4().hex}"
     bar, said, said_at = None, "", 0.0
@@ -34,7 +34,7 @@ def working(stoppable: bool = False) -> Iterator[Progress]:
             row = slot.container(key=key, horizontal=True, vertical_alignment="center")
             bar = row.empty()
             if stoppable:
-                row.button("Stop", key=f"stop-{key}")
+                row.button("Stop", key=f"stop-{key}", on_click=on_stop)
         if message != said or time.monotonic() - said_at > SECONDS_BETWEEN_UPDATES:
             bar.progress(min(max(share_done, 0.0), 1.0), escape(message))
             said, said_at = message, time.monotonic()

@@ -87,7 +87,8 @@ def read_setting(name: str, text: str) -> Any:
 
 def read_link(query: Mapping[str, str], usual: Inputs) -> tuple[Inputs, list[str]]:
     """The link's choices, and what is wrong with any that had to be left out."""
-    inputs, problems = usual, []
+    inputs = usual
+    problems: list[str] = []
     for name in _FORMS:
         if name in query:
             try:

@@ -21,6 +21,7 @@ EVERY_ADDRESS = ("0.0.0.0", "::")
 
 SETTINGS: dict[str, Any] = {
     "global.developmentMode": False,
+    "global.disableWidgetStateDuplicationWarning": True,  # the replay moves its own slider
     "browser.gatherUsageStats": False,
     "server.headless": True,  # no e-mail prompt; the browser is opened below
     "server.fileWatcherType": "none",

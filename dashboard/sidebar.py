@@ -75,14 +75,14 @@ def _earthquake(inputs: Inputs) -> None:
 
     if near_faults(inputs.community) or not earthquake.epicentre:
         fault = OWN_EPICENTRE if earthquake.epicentre else earthquake.fault
-        st.selectbox("Fault", [*FAULTS, OWN_EPICENTRE], **bound("fault", fault, choose_fault))
+        st.selectbox("Fault", **bound("fault", fault, choose_fault, [*FAULTS, OWN_EPICENTRE]))
     if earthquake.epicentre:
         st.text_input(
             "Epicentre (longitude, latitude)",
             help="In degrees, with west and south negative. The rupture runs north-west through it.",
             **setting("epicentre", lambda at: f"{at[0]}, {at[1]}", partial(read_setting, "epicentre")),
         )
-    st.slider("Magnitude", *map(float, MAGNITUDE_RANGE), step=0.1, format="%.1f", **setting("magnitude"))
+    st.slider("Magnitude", *map(float, MAGNITUDE_RANGE), step=0.1, format="%.1f", **setting("magnitude", float))
 
 
 def _response(inputs: Inputs) -> None:
@@ -94,32 +94,30 @@ def _response(inputs: Inputs) -> None:
     goals = {"outage": "Fewest days without power", "threshold": f"Reach {percent(options.gamma)} soonest"}
     st.selectbox(
         "Goal",
-        goals,
         format_func=goals.__getitem__,
         help="Add up every person’s days without power and make that least, or get the target share of people back "
         "on the earliest day. Either way everything is repaired in the end. The target is under Advanced.",
-        **setting("goal"),
+        **setting("goal", among=goals),
     )
     serves = {"homes": "Homes with power", "homes+retailers": "Homes and their food stores"}
     st.selectbox(
         "Who counts",
-        serves,
         format_func=serves.__getitem__,
         disabled=not len(inputs.community.facilities.retailers),
         help="With food stores, people count only once their home and the store where they shop both have power. "
         "That needs a town with retailers.",
-        **setting("serve"),
+        **setting("serve", among=serves),
     )
     labels = HEURISTIC_LABELS | ({OWN_LIST: heuristic_label(inputs.priority_list)} if inputs.priority_list else {})
     st.selectbox(
         "Compare with",
-        labels,
         format_func=labels.__getitem__,
         help="A base heuristic: a rule of thumb that fixes the order of repairs. The Method page describes each.",
         **setting(
             "heuristic",
             lambda heuristic: heuristic if isinstance(heuristic, str) else OWN_LIST,
             lambda name: inputs.priority_list if name == OWN_LIST else name,
+            labels,
         ),
     )
     st.toggle(
@@ -138,7 +136,6 @@ def _dates() -> None:
     start = state.inputs().options.start
     st.datetime_input(
         "Day 0 starts at",
-        None,
         format="YYYY-MM-DD",
         help="Puts calendar times on the schedule and the restoration times.",
         **setting(
@@ -163,28 +160,26 @@ def _advanced(inputs: Inputs) -> None:
     )
     st.selectbox(
         "Search",
-        SEARCH_LABELS,
         format_func=SEARCH_LABELS.__getitem__,
         help="Relight’s own search starts from every heuristic. Rollout improves only the one that you compare with.",
-        **setting("search"),
+        **setting("search", among=SEARCH_LABELS),
     )
     st.number_input(
         "Candidates",
-        value=None,
         step=10_000,
         placeholder="The usual number",
         help="How many plans to try: in all for Relight’s own search, and at each decision for rollout.",
         **setting("candidates"),
     )
-    st.selectbox("Lookahead", (1, 2), help="How many decisions rollout varies at once.", **setting("lookahead"))
+    st.selectbox("Lookahead", help="How many decisions rollout varies at once.", **setting("lookahead", among=(1, 2)))
+    steps = dict.fromkeys([0.0, *TICK_HOURS, inputs.options.tick_hours or 0.0])
     st.selectbox(
         "Time step",
-        list(dict.fromkeys([0.0, *TICK_HOURS, inputs.options.tick_hours or 0.0])),
         format_func=lambda hours: counted(hours, "hour") if hours else "The longest that fits",
         help="Crews move only on a step (the tick), and repair times are rounded up to whole steps.",
-        **setting("tick_hours", lambda hours: hours or 0.0, lambda hours: hours or None),
+        **setting("tick_hours", lambda hours: hours or 0.0, lambda hours: hours or None, steps),
     )
-    st.number_input("Time limit for a proof (seconds)", step=10.0, format="%g", **setting("time_limit"))
+    st.number_input("Time limit for a proof (seconds)", step=10.0, format="%g", **setting("time_limit", float))
     st.text_input(
         "Seed",
         help="The same seed gives the same earthquake and the same plan, here and in `relight plan --seed`.",

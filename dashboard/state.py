@@ -4,12 +4,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
 import streamlit as st
 
 from dashboard.feedback import working
 from dashboard.inputs import Inputs
 from dashboard.launch import LAUNCH
 from dashboard.links import read_link, write_link
+from engine.arrays import Floats
 from engine.community import Community
 from engine.damage import Damage
 from engine.errors import InputError
@@ -38,7 +40,7 @@ def remember(store: str, key: Hashable, compute: Callable[[], Result], keep: int
     results.pop(key, None)
     results[key] = result
     for stale in list(results)[:-keep]:
-        del results[stale]
+        results.pop(stale, None)
     return result
 
 
@@ -101,13 +103,13 @@ def current_plan() -> Plan:
     """Relight's plan, with the chosen heuristic as its baseline. Shows progress, and raises InputError."""
     with working() as progress:
         searched = remember("searched", _search_key(), lambda: _search(progress), PLANS_KEPT)
-        return remember("shown", (searched, inputs().options), lambda: _beside_heuristic(searched, progress))
+        return remember("shown", (searched, inputs()), lambda: _beside_heuristic(searched, progress))
 
 
 def _search_key() -> Hashable:
     """Settings that cannot change the schedule do not start another search, nor lose a proof."""
     options = replace(current_scenario().options, start=None, uncertainty=0, time_limit=Options.time_limit)
-    return inputs().community, current_scenario().event, options, inputs().earlier
+    return inputs().community.network, current_scenario().event, options, inputs().earlier
 
 
 def _search(progress: Progress) -> Plan:
@@ -123,7 +125,8 @@ def _beside_heuristic(plan: Plan, progress: Progress) -> Plan:
             plan = heuristic_plan(plan, chosen.heuristic, "auto", progress)  # the user's own list is the better start
         plan = replace(plan, baseline=alone.baseline, baseline_heuristic=alone.baseline_heuristic)
     heuristic = chosen.heuristic if isinstance(chosen.heuristic, PriorityList) else plan.options.heuristic
-    return replace(plan, options=replace(chosen, heuristic=heuristic, prove=plan.options.prove))
+    options = replace(chosen, heuristic=heuristic, prove=plan.options.prove)
+    return replace(plan, community=inputs().community, options=options)
 
 
 def heuristic_plan(plan: Plan, heuristic: str | PriorityList, search: str, progress: Progress) -> Plan:
@@ -187,6 +190,12 @@ def set_priority_list(priorities: PriorityList | None) -> None:
     _set(replace(inputs(), priority_list=priorities))
 
 
+def set_backup_days(backup_days: Floats) -> None:
+    """How long each facility's own supply lasts from day 0. It changes warnings, and never the plan."""
+    town = inputs().community
+    _set(replace(inputs(), community=replace(town, facilities=replace(town.facilities, backup_days=backup_days))))
+
+
 def open_plan(plan: Plan) -> None:
     """Show a saved scenario as it was saved, without searching again."""
     own_list = plan.options.heuristic if isinstance(plan.options.heuristic, PriorityList) else None
@@ -201,6 +210,7 @@ def carry_on(plan: Plan, day: float) -> None:
     morning, now = Morning(plan, day), inputs()
     options = replace(now.options, crews=morning.options.crews, start=morning.options.start)
     _set(replace(now, options=options, damage=morning.damage, earlier=morning, before=now))
+    set_backup_days(np.maximum(now.community.facilities.backup_days - morning.day, 0))
 
 
 def go_back() -> None:

@@ -1,8 +1,12 @@
 """Words and figures as the pages show them."""
 
+import math
 import re
+from collections.abc import Sequence
+from datetime import datetime
 
 from engine.options import PriorityList
+from gis_data.exports import calendar_time
 
 HEURISTIC_LABELS = {
     "smart": "Most people first (smart)",
@@ -35,6 +39,28 @@ def heuristic_label(heuristic: str | PriorityList) -> str:
     return HEURISTIC_LABELS.get(name, f"Your list ({name})")
 
 
+def heuristic_words(name: str) -> str:
+    """The same for the middle of a sentence, after "by"."""
+    if name not in HEURISTIC_LABELS:
+        return "your list"
+    return f"“{HEURISTIC_LABELS[name].partition(' (')[0].lower()}”"
+
+
+def clock(start: datetime, day: float) -> str:
+    return f"{datetime.fromisoformat(calendar_time(start, day)):%a %d %b, %H:%M}"
+
+
+def moment(day: float, start: datetime | None) -> str:
+    """A day of the plan, with its calendar time where there is one."""
+    return f"day {number(day)}" + (f" ({clock(start, day)})" if start else "")
+
+
+def listed(things: Sequence[str], most: int = 3) -> str:
+    """As in "a, b, c and 4 more"."""
+    *first, last = [*things[:most], f"{len(things) - most:,} more"] if len(things) > most else things
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def number(value: float) -> str:
     """At most two decimals, and none that are not needed."""
     return f"{value:,.2f}".rstrip("0").rstrip(".")
@@ -42,6 +68,11 @@ def number(value: float) -> str:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that "within" stays true."""
+    return f"{math.ceil(round(1000 * gap, 9)) / 10:,.1f}%"
 
 
 def percent(share: float) -> str:

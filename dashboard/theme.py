@@ -11,7 +11,8 @@ DARK = "#5b677d"
 DEAD_LINE = "#aab3c2"
 DAMAGED = "#d62f4b"
 CREW = PLAN
-FAULT = "#8e5bd0"
+FAULT = "#8267bd"
+RETAILER = "#56b4e9"
 INK = "#1d2430"
 PAPER = "#ffffff"
 
@@ -30,6 +31,7 @@ SERIES = ("#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#9a8c2b", "#8e5bd0")
 PEOPLE_RAMP = ("#e8f0fa", "#b3cfee", "#6fa6e0", PLAN, "#164a8a")
 HARM_RAMP = ("#fdf1d6", "#fbc78a", "#f08a5d", DAMAGED, "#7a0f3d")
 GAIN_RAMP = ("#e3f5ee", "#a5dfca", "#54c1a0", BEST_POSSIBLE, "#085c48")
+SHAKING_RAMP = ("#f1eef8", "#d3cbea", "#ab9bd6", "#8267bd", "#553a94")  # leaves red to the damage
 SOIL_RAMP = ("#f3ecdd", "#dcc9a0", "#b99c68", "#8a6d40", "#54401f")
 
 

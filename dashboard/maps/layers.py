@@ -32,10 +32,11 @@ def _camel(name: str) -> str:
     return first + "".join(map(str.capitalize, rest))
 
 
-def areas(name: str, data: str, fill: Colour, outlined: bool = True) -> pdk.Layer:
-    """Rows have `rings`."""
+def areas(name: str, data: str, fill: Colour | None, outlined: bool = True) -> pdk.Layer:
+    """Rows have `rings`. With no fill, tooltips come from whatever lies below."""
+    inside = {"get_fill_color": fill} if fill else {"filled": False, "pickable": False}
     outline = {"get_line_color": theme.rgba(theme.GUIDE, 0.45), "get_line_width": 1, "line_width_units": PIXELS}
-    return _layer("PolygonLayer", name, data, get_polygon="rings", get_fill_color=fill, stroked=outlined, **outline)
+    return _layer("PolygonLayer", name, data, get_polygon="rings", **inside, stroked=outlined, **outline)
 
 
 def lines(name: str, data: Any, colour: Colour, pixels: float | str) -> pdk.Layer:
@@ -44,11 +45,11 @@ def lines(name: str, data: Any, colour: Colour, pixels: float | str) -> pdk.Laye
     return _layer("LineLayer", name, data, get_color=colour, get_width=pixels, **ends)
 
 
-def dots(name: str, data: Any, fill: Colour, pixels: float | str, rim: Colour | None = None) -> pdk.Layer:
+def dots(name: str, data: Any, fill: Colour, pixels: float | str, rim: Colour | None = None, **more: Any) -> pdk.Layer:
     """Rows have `at`."""
     rimmed = {"stroked": True, "get_line_color": rim, "get_line_width": 1.6, "line_width_units": PIXELS} if rim else {}
     size = {"get_radius": pixels, "radius_units": PIXELS}
-    return _layer("ScatterplotLayer", name, data, get_position="at", get_fill_color=fill, **size, **rimmed)
+    return _layer("ScatterplotLayer", name, data, get_position="at", get_fill_color=fill, **size, **rimmed, **more)
 
 
 def labels(name: str, data: Any) -> pdk.Layer:

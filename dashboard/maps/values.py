@@ -98,5 +98,5 @@ def value_map(
         drawn += [layers.lines("chosen", rows, "colour", 6), layers.dots("chosen-ends", rows, "colour", "size")]
         shadings.append(shading)
     drawn.append(layers.labels("labels", layers.place_labels(shapes, view, width).publish()))
-    draw(drawn, view, "Map of " + " and ".join(shading.title for shading in shadings))
+    draw(drawn, view, ", ".join(["Map of the network", *(shading.title for shading in shadings)]))
     legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DARK, "Power line"))

@@ -1,9 +1,197 @@
 """What do we repair first, and what does that gain?"""
 
-from dashboard import state
-from dashboard.maps import Shading, value_map
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard import details, editors, findings, state, theme
+from dashboard.charts import Line, envelope_line
+from dashboard.feedback import show_error, working
+from dashboard.maps import legend, value_map
+from dashboard.replay import Side, curves, player_for, replay
+from dashboard.tables import jobs_on, show_table
+from dashboard.text import SEARCH_LABELS, counted, escape, gap_percent, heuristic_label, number, percent
+from engine.damage import Damage
+from engine.errors import InputError
+from engine.recovery.morning import Morning
+from engine.recovery.plan import Plan
+from engine.recovery.priorities import prioritised
+
+Tabs = Mapping[str, Callable[[], None]]
 
 
 def render() -> None:
-    plan = state.current_plan()
-    value_map(plan.community, zones=Shading("Days without power", plan.recovery.zone_day))
+    inputs = state.inputs()
+    if not (inputs.community.geographic or inputs.damage):
+        _ask_for_damage()
+        return
+    damage = state.current_damage()
+    try:
+        plan = state.current_plan()
+    except InputError as error:
+        show_error(error)
+        _tabs("inputs", _editors(damage))  # the cure may lie in them
+        return
+
+    st.title(escape(findings.headline(plan)), anchor=False)
+    with st.container():
+        if damage.count:
+            st.markdown(escape(findings.first_moves(plan)))
+    proof_asked = _figures(plan)
+    notes = st.container(gap="xsmall")
+    with st.container():
+        if inputs.earlier:
+            _morning(plan, inputs.earlier)
+    _recovery(plan)
+    details.downloads(plan)
+    results = {
+        "Crew schedule": partial(details.schedule, plan),
+        "When power is back": partial(details.restoration, plan),
+    }
+    if len(plan.community.facilities):
+        results["Facilities"] = partial(_facilities, plan)
+    _tabs("details", results if inputs.earlier else {**results, **_editors(damage)})
+    with notes:  # last, as pricing the priorities takes another plan
+        _notes(plan)
+    if proof_asked:
+        with working(stoppable=True) as progress:
+            state.prove(plan, progress)
+        st.rerun()
+
+
+def _ask_for_damage() -> None:
+    town = state.inputs().community
+    st.title(f"What is damaged in {escape(town.name)}?", anchor=False)
+    st.markdown(
+        "This town has x, y coordinates and no place on the globe, so it cannot be shaken. "
+        "Enter its damage here, or bring a damage report on the **Your data** page."
+    )
+    table, drawing = st.columns(2)
+    with table:
+        editors.damage_editor(None)
+    with drawing:
+        value_map(town, share_of_page=0.5)
+
+
+def _tabs(key: str, tabs: Tabs) -> None:
+    """Only the open tab is worked out."""
+    for tab, draw in zip(st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _editors(damage: Damage) -> Tabs:
+    return {"Damage report": partial(editors.damage_editor, damage), "Crews": editors.crews_editor}
+
+
+def _facilities(plan: Plan) -> None:
+    editor, results = st.columns([5, 6])
+    with editor:
+        editors.facilities_editor()
+    with results:
+        details.facilities(plan)
+
+
+def _figures(plan: Plan) -> bool:
+    """The four figures. Returns whether Prove was pressed."""
+    ours, theirs, components = plan.recovery, plan.baseline, len(plan.community.network)
+    saved = theirs.outage_person_days - ours.outage_person_days
+    cards = iter(st.container(key="figures").columns([1, 1, 1.15, 1.5], border=True, gap="xsmall"))
+
+    def card(label: str, value: str, note: str, explanation: str) -> None:
+        st.metric(label, value, help=explanation)
+        st.caption(note)
+
+    with next(cards):
+        card(
+            "Damaged",
+            f"{plan.damage.count:,}",
+            f"{findings.share_of(plan.damage.count, components)} of components",
+            "Substations and stretches of line that need repair.",
+        )
+    with next(cards):
+        card(
+            f"Days to {percent(plan.options.gamma)}",
+            number(ours.days_to_threshold),
+            f"Heuristic: {number(theirs.days_to_threshold)}",
+            "The first day on which the target share of people has power.",
+        )
+    with next(cards):
+        card(
+            "Person-days saved" if round(saved) >= 0 else "Person-days added",
+            f"{abs(saved):,.0f}",
+            f"Outage: {ours.outage_person_days:,.0f}",
+            "One person without power for one day is one person-day. The outage is their sum: "
+            f"{ours.outage_person_days:,.0f} by this plan, and {theirs.outage_person_days:,.0f} by the heuristic.",
+        )
+    with next(cards), st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xxsmall"):
+        unit = "days to the target" if plan.options.goal == "threshold" else "person-days"
+        unit += ", counting priorities" if plan.options.goal == "outage" and len(prioritised(plan)) else ""
+        with st.container():
+            card(
+                "Best possible" if plan.optimal else "Of the best possible",
+                "Proven optimal" if plan.optimal else f"Within {gap_percent(plan.gap)}",
+                f"On {number(plan.tick_hours)}-hour steps",
+                f"This plan takes {number(plan.score)} {unit}. No plan that moves crews on {number(plan.tick_hours)}"
+                f"-hour steps can take under {number(plan.lower_bound)}. **Prove** searches for up to "
+                f"{counted(plan.options.time_limit, 'second')} for a better plan and a tighter bound.",
+            )
+        return not plan.optimal and st.button("Prove")
+
+
+def _notes(plan: Plan) -> None:
+    if warnings := [*findings.backup_warnings(plan), *plan.warnings]:
+        st.warning("  \n".join(map(escape, warnings)), icon=":material/warning:")
+    if bottleneck := state.remember("bottleneck", plan, partial(findings.bottleneck, plan)):
+        st.info(escape(bottleneck), icon=":material/hourglass_top:")
+    if len(chosen := prioritised(plan)):
+        summary = findings.priority_summary(plan, details.unprioritised(plan, chosen))
+        st.info(escape(summary), icon=":material/local_hospital:")
+
+
+def _morning(plan: Plan, earlier: Morning) -> None:
+    report, changes = st.container(border=True).columns([3, 2], gap="medium")
+    with report:
+        _tabs("inputs", _editors(plan.damage))
+    with changes:
+        st.subheader("What changed", anchor=False)
+        st.caption(f"Day {number(earlier.day)} of the earlier plan is now day 0.")
+        st.markdown("\n".join(f"- {escape(sentence)}" for sentence in findings.what_changed(plan, earlier)))
+        then, now = (np.concatenate([each.zone_day, each.facility_day]) for each in (earlier.rest, plan.recovery))
+        table = pd.DataFrame({"Place": findings.load_names(plan.community), "Was day": then, "Now day": now})
+        moved = np.argsort(then - now, kind="stable")
+        if len(moved := moved[~np.isclose(then, now)[moved]]):
+            show_table(table.iloc[moved], most_rows=6)
+
+
+def _recovery(plan: Plan) -> None:
+    earlier, search = state.inputs().earlier, plan.options.search
+    heuristic = Side(heuristic_label(plan.baseline_heuristic), plan.baseline, theme.BASELINE)
+    ours = Side("Relight’s plan" if search == "auto" else SEARCH_LABELS[search], plan.recovery, theme.PLAN)
+    # A first look opens on the headline's day, where the maps differ. A morning opens on its own first jobs.
+    player = player_for(plan, (heuristic, ours), 0.0 if earlier else plan.recovery.days_to_threshold)
+    maps = st.container(gap="xsmall")
+    chart, jobs = st.columns([3, 2], gap="medium")
+    today = jobs.empty()
+
+    def list_jobs(day: float) -> None:
+        today.html(jobs_on(plan, day))
+
+    with maps:
+        replay(plan, (heuristic, ours), player, list_jobs, partial(state.carry_on, plan))
+    lines = [envelope_line(plan), Line(heuristic.title, plan.baseline.curve, heuristic.colour)]
+    if earlier and earlier.options.serve == plan.options.serve:
+        lines.append(Line("Earlier plan", earlier.rest.curve, theme.SERIES[1]))
+    lines.append(Line(ours.title, plan.recovery.curve, ours.colour, width=3))
+    with chart.container(gap="xsmall"):
+        st.markdown(
+            "#### People with power" + (" and a food store" if plan.options.serve != "homes" else ""), anchors=False
+        )
+        curves(plan, lines, player.last_day, height=290)
+        legend.show(
+            *(legend.swatch("dashes" if line.dashed else "line", line.colour, line.name) for line in lines[::-1])
+        )

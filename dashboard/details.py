@@ -1,0 +1,135 @@
+"""What stands under the replay on the Plan page: the schedule, restoration times, facilities and downloads."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard import state
+from dashboard.charts import crew_gantt
+from dashboard.feedback import working
+from dashboard.findings import facility_names, priority_cost
+from dashboard.tables import HEADINGS, show_table
+from dashboard.text import counted, percent
+from engine.arrays import Ints
+from engine.recovery.plan import Plan
+from engine.recovery.priorities import past_backup, prioritised, without_priority
+from engine.recovery.scoring import Recovery
+from engine.recovery.uncertainty import restoration_times
+from gis_data import exports
+from gis_data.scenario_file import SUFFIX, scenario_bytes
+
+CREWS_A_PAGE = 25
+MOST_BARS = 800
+MOST_PRICED = 6  # each facility's own cost takes another plan
+
+
+def schedule(plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        recoveries = {"Relight’s plan": plan.recovery, "Heuristic": plan.baseline}
+        whose = st.segmented_control(
+            "Whose schedule", recoveries, default="Relight’s plan", required=True, label_visibility="collapsed"
+        )
+        recovery = recoveries[whose]
+        work = recovery.schedule
+        facts = [f"All repaired in {counted(recovery.finish_day, 'day')}", counted(work.interruptions, "interruption")]
+        facts += [] if recovery.travel_km is None else [f"{recovery.travel_km:,.0f} km between jobs"]
+        st.markdown(
+            " · ".join(facts),
+            help="An interruption is a crew leaving a repair unfinished. Distances are straight lines, for all crews.",
+        )
+    if not len(work):
+        return
+    crews, stints = _part_to_chart(plan, recovery)
+    gantt = state.remember(
+        "gantt", (plan, recovery, crews, stints.tobytes()), partial(crew_gantt, plan, recovery, crews, stints)
+    )
+    st.plotly_chart(gantt, config={"displayModeBar": False}, alt="Each crew's repairs, by day")
+    table = state.remember("schedule table", (plan, recovery), partial(exports.schedule_table, plan, recovery))
+    show_table(table[[name for name in table if name in HEADINGS]])
+
+
+def _part_to_chart(plan: Plan, recovery: Recovery) -> tuple[range, Ints]:
+    """A chart of thousands of bars is slow and says nothing, so a large schedule is shown a part at a time."""
+    work, everyone = recovery.schedule, range(len(plan.options.crews))
+    with st.container(horizontal=True):
+        crews = _pick(
+            "Crews shown",
+            [everyone[first : first + CREWS_A_PAGE] for first in everyone[::CREWS_A_PAGE]],
+            lambda page: f"{page.start + 1:,} to {page.stop:,}",
+        )
+        stints = np.flatnonzero((crews.start <= work.crew) & (work.crew < crews.stop))
+        edges = [0, *np.unique(np.ceil(work.start_day[stints[MOST_BARS::MOST_BARS]])), np.ceil(recovery.finish_day)]
+        edges = sorted(set(map(int, edges)))
+        days = _pick("Days shown", list(map(range, edges, edges[1:])), lambda page: f"{page.start:,} to {page.stop:,}")
+    return crews, stints[(work.end_day[stints] > days.start) & (work.start_day[stints] < days.stop)]
+
+
+def _pick(label: str, pages: list[range], words: Callable[[range], str]) -> range:
+    return pages[0] if len(pages) == 1 else st.selectbox(label, pages, format_func=words, width=200)
+
+
+def _restoration_table(plan: Plan) -> pd.DataFrame:
+    return exports.restoration_table(plan, times=restoration_times(plan))
+
+
+def restoration(plan: Plan) -> None:
+    with st.spinner("Trying the plan with other repair times"):
+        table = state.remember("restoration table", plan, partial(_restoration_table, plan))
+    if plan.options.uncertainty:
+        st.caption(
+            f"With repair times uncertain by {percent(plan.options.uncertainty)}, power is back by the likely time "
+            "half of the time, and by the late time 9 times in 10. Publish the late one."
+        )
+    else:
+        st.caption("For calendar times, and for likely and late ones, see **Dates and uncertainty** in the sidebar.")
+    shown = table[[name for name in table if name in HEADINGS]]
+    shown = shown.assign(population=shown["population"].where(shown.index < len(plan.community.zones)))
+    shown["With the heuristic, day"] = np.concatenate([plan.baseline.zone_day, plan.baseline.facility_day])
+    show_table(shown.sort_values(["restored_day", "population"], ascending=[True, False]))
+
+
+def unprioritised(plan: Plan, facilities: Ints) -> Recovery:
+    """The recovery that the same search finds if these facilities have no priority."""
+    with working() as progress:
+
+        def compute() -> Recovery:
+            searched = replace(plan, options=state.current_scenario().options)
+            return without_priority(searched, facilities, lambda _, share: progress("Pricing the priorities", share))
+
+        return state.remember("unprioritised", (plan.recovery, facilities.tobytes()), compute, MOST_PRICED + 1)
+
+
+def facilities(plan: Plan) -> None:
+    town, chosen = plan.community, prioritised(plan)
+    table = pd.DataFrame({"Facility": facility_names(town), "restored_day": plan.recovery.facility_day})
+    if len(late := past_backup(plan)):
+        table.loc[late, "Days past backup"] = (plan.recovery.facility_day - town.facilities.backup_days)[late]
+    if len(chosen) <= MOST_PRICED or (len(chosen) and st.toggle(f"Price each of the {len(chosen):,} priorities")):
+        for each in chosen.tolist():
+            without = unprioritised(plan, np.array([each]))
+            table.loc[each, "With no priority"] = without.facility_day[each]
+            table.loc[each, "Cost (person-days)"] = round(priority_cost(plan, without))
+    st.caption("When each is back, and what its own priority adds to everyone else’s days without power.")
+    show_table(table)
+
+
+def downloads(plan: Plan) -> None:
+    """Each file is made only when it is asked for."""
+    town = re.sub(r"\W+", "-", plan.community.name.lower()).strip("-") or "town"
+
+    def offer(label: str, ending: str, make: Callable[[], bytes], icon: str = "download") -> None:
+        st.download_button(label, make, town + ending, on_click="ignore", icon=f":material/{icon}:")
+
+    with st.container(horizontal=True, gap="xsmall"):
+        offer("Schedule CSV", "-schedule.csv", lambda: exports.to_csv(exports.schedule_table(plan)))
+        offer("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
+        if plan.community.geographic:
+            offer("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
+        offer("Heuristic CSV", "-heuristic.csv", lambda: exports.to_csv(exports.schedule_table(plan, plan.baseline)))
+        offer("Restoration CSV", "-restoration.csv", lambda: exports.to_csv(_restoration_table(plan)))
+        offer("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")

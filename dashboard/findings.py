@@ -1,0 +1,162 @@
+"""What a plan means, in plain sentences that stay true whichever way the comparison falls."""
+
+from collections import Counter
+
+import numpy as np
+
+from dashboard.text import counted, heuristic_words, listed, moment, number, percent
+from engine.community import Community
+from engine.fragility import KINDS
+from engine.recovery.morning import Morning, crews_moved
+from engine.recovery.plan import ROUNDING, Plan
+from engine.recovery.priorities import past_backup, prioritised
+from engine.recovery.scoring import Recovery
+
+MOST_SENTENCES = 4
+
+
+def less(this: float, that: float) -> bool:
+    return this < that * (1 - ROUNDING)
+
+
+def share_of(part: float, whole: float) -> str:
+    """A share that is too small to round is not called 0%."""
+    share = part / whole if whole else 0.0
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+
+
+def load_names(community: Community) -> list[str]:
+    """Each zone's, and then each facility's."""
+    loads = (community.zones, community.facilities)
+    return [name or key for each in loads for key, name in zip(each.ids, each.names, strict=True)]
+
+
+def facility_names(community: Community) -> list[str]:
+    return load_names(community)[len(community.zones) :]
+
+
+def headline(plan: Plan) -> str:
+    ours, theirs, options, town = plan.recovery, plan.baseline, plan.options, plan.community.name
+    if not plan.damage.count:
+        return f"Nothing in {town} needs repair: everyone has power."
+    served = f"{percent(options.gamma)} of {town} has power" + (" and a food store" if options.serve != "homes" else "")
+    if not ours.days_to_threshold:
+        last_day = ours.curve.days[-1]
+        return (
+            f"{served} now, and everyone on day {number(last_day)}." if last_day else f"Everyone in {town} has power."
+        )
+
+    opening, rule = f"{served} on day {number(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
+    apart = counted(round(abs(theirs.days_to_threshold - ours.days_to_threshold), 2), "day")
+    if less(ours.days_to_threshold, theirs.days_to_threshold):
+        return f"{opening}, {apart} sooner than by {rule}."
+    gain = ""
+    if less(ours.outage_person_days, theirs.outage_person_days):
+        saved = theirs.outage_person_days - ours.outage_person_days
+        gain = f"{share_of(saved, theirs.outage_person_days)} less outage"
+    elif less(ours.weighted_outage, theirs.weighted_outage):
+        gain = "less waiting for priority facilities"
+    if less(theirs.days_to_threshold, ours.days_to_threshold):
+        return f"{opening}, {apart} later than by {rule}" + (f" but with {gain}." if gain else ".")
+    return f"{opening}, as by {rule}" + (f" but with {gain}." if gain else ": the two plans tie.")
+
+
+def first_moves(plan: Plan) -> str:
+    """What the crews start on, and whom that is for."""
+    recovery, network, zones = plan.recovery, plan.community.network, plan.community.zones
+    schedule = recovery.schedule
+    jobs = schedule.component[schedule.start_day == schedule.start_day.min()].tolist()
+    substations = [job for job in jobs if KINDS[network.kind[job]] == "substation"]
+    others = Counter(KINDS[network.kind[job]] for job in jobs if job not in substations)
+    work = [network.names[job] or f"substation {network.ids[job]}" for job in substations]
+    work = [counted(len(work), "substation")] if len(work) > 2 else work
+    work += [counted(count, f"{kind} repair") for kind, count in others.items()]
+    sentence = f"Start with {listed(work, len(work))}."
+
+    waiting = np.flatnonzero((recovery.zone_day > 0) & (zones.population > 0))
+    if not len(waiting):
+        return sentence
+    day = recovery.zone_day[waiting].min()
+    first = waiting[recovery.zone_day[waiting] == day]
+    largest = first[zones.population[first].argmax()]
+    where = [zones.names[largest] or f"zone {zones.ids[largest]}"]
+    where += [counted(len(first) - 1, "other zone")] if len(first) > 1 else []
+    people = counted(round(zones.population[first].sum()), "person", "people")
+    return f"{sentence} First back, on {moment(day, plan.options.start)}: {people} in {listed(where)}."
+
+
+def bottleneck(plan: Plan) -> str | None:
+    """Says so where one long repair, and not the order of work, sets the day on which the target is reached."""
+    town, days = plan.community, plan.recovery.days_to_threshold
+    network, zones = town.network, town.zones
+    long_jobs = np.flatnonzero(plan.damage.repair_days >= max(days, 1) * (1 - ROUNDING))
+    if not days or not len(long_jobs):
+        return None
+    fed = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
+    job = long_jobs[fed[long_jobs].argmax()]
+    if not less((1 - plan.options.gamma) * town.population, fed[job]):
+        return None
+    sentence = (
+        f"{network.names[job] or network.ids[job]} needs {counted(plan.damage.repair_days[job], 'day')} of work, "
+        f"so no order of repairs and no number of crews reaches {percent(plan.options.gamma)} sooner."
+    )
+    if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
+        sentence += " Every policy that starts on it at once, and has the lines ready by then, ties."
+    return sentence
+
+
+def backup_warnings(plan: Plan) -> list[str]:
+    names, backup_days, late = facility_names(plan.community), plan.community.facilities.backup_days, past_backup(plan)
+    sentences = [
+        f"{names[each]} has backup power for {counted(backup_days[each], 'day')}, but is not back until "
+        f"{moment(plan.recovery.facility_day[each], plan.options.start)}."
+        for each in late[:MOST_SENTENCES].tolist()
+    ]
+    more = len(late) - MOST_SENTENCES
+    return sentences + ([f"The Facilities tab lists {more:,} more."] if more > 0 else [])
+
+
+def priority_cost(plan: Plan, without: Recovery) -> float:
+    """In person-days. Two searches can end a hair apart, which is no gain from a priority."""
+    return max(0.0, plan.recovery.outage_person_days - without.outage_person_days)
+
+
+def priority_summary(plan: Plan, without: Recovery) -> str:
+    names, days = facility_names(plan.community), plan.recovery.facility_day
+    each_back = [
+        f"{names[each]} is back on {moment(days[each], plan.options.start)}"
+        + (f" instead of day {number(without.facility_day[each])}" if days[each] < without.facility_day[each] else "")
+        if days[each]
+        else f"{names[each]} has power"
+        for each in prioritised(plan).tolist()
+    ]
+    cost = priority_cost(plan, without)
+    price = f"{cost:,.0f} person-days, {share_of(cost, without.outage_person_days)} more outage" if cost else "nothing"
+    return f"With priority, {listed(each_back)}. That costs everyone else {price}."
+
+
+def what_changed(plan: Plan, earlier: Morning) -> list[str]:
+    """Against what was left of the earlier plan, with both counted from today."""
+    now, then, options = plan.recovery, earlier.rest, plan.options
+    work, work_then = plan.damage.repair_days, earlier.damage.repair_days
+    edits = {
+        "newly found": (work > 0) & (work_then == 0),
+        "already done": (work == 0) & (work_then > 0),
+        "longer": (work > work_then + 1e-6) & (work_then > 0),
+        "shorter": (work < work_then - 1e-6) & (work > 0),
+    }
+    report = [f"{counted(int(which.sum()), 'repair')} {how}" for how, which in edits.items() if which.any()]
+    sentences = [f"The report has {listed(report, len(report))}." if report else "The report is as the plan expected."]
+    if len(options.crews) != len(earlier.options.crews):
+        sentences.append(f"There are now {counted(len(options.crews), 'crew')}, not {len(earlier.options.crews):,}.")
+    if (options.gamma, options.serve) == (earlier.options.gamma, earlier.options.serve):
+        shift = round(now.days_to_threshold - then.days_to_threshold, 2)
+        when = f"{counted(abs(shift), 'day')} {'later' if shift > 0 else 'sooner'}" if shift else "on the same day"
+        extra = round(now.outage_person_days - then.outage_person_days)
+        outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
+        sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")
+    if moved := crews_moved(now.schedule, plan.damage, options):
+        sentences.append(f"Taken off an unfinished job: {'crew' if len(moved) == 1 else 'crews'} {listed(moved, 8)}.")
+    else:
+        sentences.append("No crew is taken off an unfinished job.")
+    return sentences

@@ -1,0 +1,122 @@
+"""What is here, and what does this earthquake do to it?"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard import state, theme
+from dashboard.charts import damage_bars
+from dashboard.findings import facility_names, share_of
+from dashboard.maps import Shading
+from dashboard.maps.hazard import OVERLAYS, town_map
+from dashboard.screen import page_width
+from dashboard.tables import show_table
+from dashboard.text import counted, escape, number
+from engine.community import Community
+from engine.damage import Damage
+from engine.fragility import KINDS, STATES
+from engine.hazard.earthquake import Earthquake
+from engine.hazard.sampling import ShakingField, sample_shaking, shaking_field
+from engine.hazard.shakemap import ShakeMap
+
+MAP_SHARE = 0.72
+POPULATION = "Population"
+
+
+def render() -> None:
+    scenario, inputs = state.current_scenario(), state.inputs()
+    town, seed = scenario.community, scenario.options.seed
+    damage = state.current_damage() if town.geographic or inputs.damage else None
+    # A report says nothing of the shaking, but a ShakeMap beside it is still the real event's.
+    source = inputs.shakemap or (None if inputs.damage or not town.geographic else inputs.earthquake)
+    field = (
+        state.remember("field", (town, source, seed), partial(shaking_field, town, source, seed)) if source else None
+    )
+    st.title(escape(_headline(town, damage, None if inputs.damage else source)), anchor=False)
+
+    grounds = _grounds(town, source, field)
+    with st.container(horizontal=True, gap="medium"):
+        ground = st.segmented_control("Colour the ground by", grounds, default=next(iter(grounds)), required=True)
+        offered = [name for name in OVERLAYS if name not in ("Zones", "Fault") or source]
+        overlays = st.pills(
+            "Show", offered, selection_mode="multi", default=[name for name in offered if name != "Fault"]
+        )
+    drawing, figures = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
+    with drawing.container(gap="xsmall"):
+        width = round(page_width() * MAP_SHARE) - 20
+        town_map(town, grounds[ground], None if ground == POPULATION else field, damage, source, overlays, width)
+    with figures.container(gap="xsmall"):
+        if source:
+            _shaking(town, source, seed)
+        if damage:
+            _damage(town, damage)
+    if len(town.facilities):
+        _facilities(town)
+
+
+def _headline(town: Community, damage: Damage | None, source: Earthquake | ShakeMap | None) -> str:
+    if not damage:
+        return f"{town.name} has {counted(len(town.zones), 'zone')} on {counted(len(town.network), 'component')}."
+    share = f"{share_of(damage.count, len(town.network))} of {town.name}’s network"
+    if not source:
+        return f"The damage report has {share} in need of repair."
+    if isinstance(source, ShakeMap):
+        return f"The shaking of {source.name} damages {share}."
+    where = "earthquake" if source.epicentre else f"on the {source.fault} fault"
+    return f"This magnitude {number(source.magnitude)} {where} damages {share}."
+
+
+def _grounds(town: Community, source: Earthquake | ShakeMap | None, field: ShakingField | None) -> dict[str, Shading]:
+    grounds = {}
+    if field:
+        # One scale for both, so that they can be compared.
+        both = np.concatenate([field.pga_g, field.median_pga_g])
+        shaking = partial(Shading, ramp=theme.SHAKING_RAMP, limits=(float(both.min()), float(both.max())))
+        grounds["Shaking"] = shaking("Peak ground acceleration (g)", field.pga_g.ravel())
+        if isinstance(source, Earthquake):
+            grounds["Median shaking"] = shaking("Median peak ground acceleration (g)", field.median_pga_g.ravel())
+        grounds["Soil"] = Shading("Soil stiffness, Vs30 (m/s)", field.vs30.ravel(), theme.SOIL_RAMP)
+    return grounds | {POPULATION: Shading("People in the zone", town.zones.population, theme.PEOPLE_RAMP)}
+
+
+def _shaking(town: Community, source: Earthquake | ShakeMap, seed: int) -> None:
+    shaking = state.remember("shaking", (town, source, seed), partial(sample_shaking, town, source, seed))
+    st.metric(
+        "Shaking in town",
+        f"{shaking.pga_g.mean():.2f} g",
+        help="Peak ground acceleration (PGA) as a share of gravity, averaged over the components.",
+    )
+    sentence = f"From {shaking.pga_g.min():.2f} to {shaking.pga_g.max():.2f} g."
+    if isinstance(source, Earthquake):
+        distance_km = source.rupture().distance_km(town.network.x, town.network.y).min()
+        sentence += (
+            f" The median for such an earthquake, {distance_km:,.0f} km from the nearest line, is "
+            f"{shaking.median_pga_g.mean():.2f} g: half shake harder, and half less."
+        )
+    st.caption(sentence)
+
+
+def _damage(town: Community, damage: Damage) -> None:
+    st.metric("Work for one crew", counted(round(damage.repair_days.sum(), 1), "day"))
+    substations = np.flatnonzero(town.network.kind == KINDS.index("substation"))
+    if len(broken := substations[damage.repair_days[substations] > 0]):
+        worst = broken[damage.repair_days[broken].argmax()]
+        name = town.network.names[worst] or f"Substation {town.network.ids[worst]}"
+        days = counted(damage.repair_days[worst], "day")
+        st.caption(escape(f"{name} has {STATES[damage.state[worst]]} damage, and needs {days}."))
+    elif len(substations):
+        st.caption("No substation needs repair.")
+    st.markdown("**Components by damage**")
+    st.plotly_chart(damage_bars(damage), config={"displayModeBar": False}, alt="Components in each damage state")
+
+
+def _facilities(town: Community) -> None:
+    facilities = town.facilities
+    fed_by = [town.network.ids[component] for component in facilities.component.tolist()]
+    table = pd.DataFrame({"Facility": facility_names(town), "kind": facilities.kinds, "Fed by component": fed_by})
+    if facilities.capacity[facilities.retailers].sum() > 0:
+        table.loc[facilities.retailers, "People who shop here"] = (town.zones.population @ town.shopping_shares).round()
+    st.markdown("#### Facilities", anchors=False)
+    show_table(table)

@@ -1,0 +1,163 @@
+"""Two recoveries side by side, day by day. A frame runs only this fragment, and never plans."""
+
+import html
+import math
+import uuid
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from dashboard import state, theme
+from dashboard.charts import CURVE_MARGINS, Line, recovery_curves
+from dashboard.maps import legend
+from dashboard.maps.recovery import LEGEND, RecoveryMap
+from dashboard.screen import page_width
+from dashboard.text import clock, counted, number
+from engine.recovery.plan import Plan
+from engine.recovery.scoring import Recovery
+
+REPLAY_SECONDS = 15
+FASTEST_FRAME_SECONDS, SLOWEST_FRAME_SECONDS = 0.125, 0.5
+MOST_SLIDER_STEPS = 4_000
+MAP_GAP_PIXELS = 15
+
+
+@dataclass(frozen=True)
+class Side:
+    title: str
+    recovery: Recovery
+    colour: str
+
+
+@dataclass
+class Player:
+    """Where the replay stands."""
+
+    day: float
+    last_day: float
+    step_days: float
+    playing: bool = False
+    touched: bool = False  # until then, Play starts from day 0
+    edition: str = field(default_factory=lambda: uuid.uuid4().hex)  # of its slider, which no other plan inherits
+    lately_shown: deque[float] = field(default_factory=lambda: deque(maxlen=12))
+
+    @property
+    def frame_seconds(self) -> float:
+        return min(max(REPLAY_SECONDS * self.step_days / self.last_day, FASTEST_FRAME_SECONDS), SLOWEST_FRAME_SECONDS)
+
+    def toggle(self) -> None:
+        if not self.playing and (not self.touched or self.day >= self.last_day):
+            self.lately_shown.append(self.day)
+            self.day = 0.0
+        self.playing, self.touched = not self.playing, True
+
+    def advance(self) -> None:
+        steps = max(1, round(self.last_day / self.step_days * self.frame_seconds / REPLAY_SECONDS))
+        self.lately_shown.append(self.day)
+        self.day = min((round(self.day / self.step_days) + steps) * self.step_days, self.last_day)
+        self.playing = self.day < self.last_day
+
+    def seek(self, day: float) -> None:
+        # While it plays, a browser that lags reports frames gone by as if the user had chosen them.
+        if not (self.playing and day in self.lately_shown):
+            self.day, self.touched = day, True
+
+
+def player_for(plan: Plan, sides: Sequence[Side], first_day: float) -> Player:
+    """It starts afresh with each new plan."""
+    tick_days = plan.tick_hours / 24
+    ticks = max(1, round(max(side.recovery.finish_day for side in sides) / tick_days))
+    stride = math.ceil(ticks / MOST_SLIDER_STEPS)
+    step_days = stride * tick_days
+    player = state.remember("player", plan.recovery, lambda: Player(first_day, step_days, step_days))
+    player.last_day = math.ceil(ticks / stride) * step_days
+    player.day = min(player.day, player.last_day)
+    return player
+
+
+def replay(
+    plan: Plan,
+    sides: Sequence[Side],
+    player: Player,
+    each_frame: Callable[[float], None] | None = None,
+    carry_on: Callable[[float], None] | None = None,
+) -> None:
+    """The maps, their controls and their legend. `each_frame` draws whatever else follows the day."""
+    width = (page_width() - MAP_GAP_PIXELS) // 2
+    height = min(max(round(0.72 * width), 290), 520)
+    maps = [RecoveryMap.published(plan, side.recovery, width, height) for side in sides]
+    timed, first_frame = player.playing, True
+
+    @st.fragment(run_every=player.frame_seconds if timed else None)
+    def frame() -> None:
+        nonlocal first_frame
+        if player.playing and not first_frame:
+            player.advance()
+        first_frame = False
+        for column, side, town in zip(st.columns(len(sides)), sides, maps, strict=True):
+            with column.container(gap="xsmall"):
+                st.html(_title(plan, side, player.day))
+                town.draw(player.day, f"Map of the recovery by {side.title}")
+        _controls(plan, player, carry_on)
+        if player.playing != timed:
+            st.rerun()  # only a full run starts or stops the timer
+        if each_frame:
+            each_frame(player.day)
+        st.html(_cursor(player))
+
+    frame()
+    legend.show(*LEGEND)
+    if hidden := len(plan.community.network) - len(maps[0].shapes.drawn):
+        st.caption(f"The maps leave out the {counted(hidden, 'line')} that feed the fewest people.")
+
+
+def _title(plan: Plan, side: Side, day: float) -> str:
+    # Rounded down, so that 100% means everyone.
+    served = math.floor(100 * float(side.recovery.curve.at(day)) / plan.community.population + 1e-6)
+    return (
+        f'<div class="map-title" style="border-color:{side.colour}"><b>{html.escape(side.title)}</b>'
+        f"<span><b>{served}%</b> on day {number(day)}</span></div>"
+    )
+
+
+def _controls(plan: Plan, player: Player, carry_on: Callable[[float], None] | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False, key="controls"):
+        label, icon = ("Pause", ":material/pause:") if player.playing else ("Play", ":material/play_arrow:")
+        st.button(label, icon=icon, key="play", type="primary", on_click=player.toggle, width=96)
+        key = f"day-{player.edition}-{player.last_day}"
+        if st.session_state.get(key, player.day) != player.day:
+            st.session_state[key] = player.day
+        st.slider(
+            "Day",
+            0.0,
+            player.last_day,
+            player.day,
+            player.step_days,
+            format="Day %g" if player.step_days >= 0.125 else "Day %.2f",
+            key=key,
+            on_change=lambda: player.seek(st.session_state[key]),
+            label_visibility="collapsed",
+        )
+        if plan.options.start:
+            st.text(clock(plan.options.start, player.day), width=124)
+        if carry_on and st.button("Carry on from this day", icon=":material/event_repeat:", disabled=player.playing):
+            carry_on(player.day)
+            st.rerun()
+
+
+def _cursor(player: Player) -> str:
+    left, right = CURVE_MARGINS["l"], CURVE_MARGINS["r"]
+    share = player.day / player.last_day
+    return (
+        f"<style>.st-key-curves::after {{ left: calc({left}px + (100% - {left + right}px) * {share:.5f}); "
+        f"top: {CURVE_MARGINS['t']}px; bottom: {CURVE_MARGINS['b']}px; border-left: 2px solid "
+        f"{theme.translucent(theme.LIVE_LINE, 0.8)}; }}</style>"
+    )
+
+
+def curves(plan: Plan, lines: Sequence[Line], last_day: float, height: int, key: str = "curves") -> None:
+    """Those whose key is "curves" carry the replay's day cursor."""
+    figure = recovery_curves(plan, lines, last_day, height)
+    st.plotly_chart(figure, key=key, config={"displayModeBar": False}, alt="Share of people with power, by day")
