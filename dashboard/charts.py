@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from dashboard import theme
 from dashboard.maps.shapes import name_of
-from dashboard.text import moment, percent
+from dashboard.text import counted, moment, percent
 from engine.arrays import Ints
 from engine.damage import Damage
 from engine.fragility import KINDS, STATES
@@ -67,14 +67,20 @@ def crew_gantt(plan: Plan, recovery: Recovery, crews: range, stints: Ints) -> go
     """These stints, on a row for each of these crews."""
     schedule, network, start = recovery.schedule, plan.community.network, plan.options.start
     figure = go.Figure()
-    for state, colour in enumerate(theme.STATE_COLOURS.values()):
-        chosen = stints[plan.damage.state[schedule.component[stints]] == state]
+    finishes = schedule.end_day == recovery.repaired_day[schedule.component]
+    people = np.where(finishes, recovery.people_back[schedule.component], 0)
+    for meaning, colour, which in (
+        ("A repair", theme.AT_WORK, finishes & (people == 0)),
+        ("A repair that brings people back", theme.LIT, people > 0),
+        ("Left unfinished for now", theme.translucent(theme.GUIDE, 0.55), ~finishes),
+    ):
+        chosen = stints[which[stints]]
         if not len(chosen):
             continue
         jobs, begins, ends = schedule.component[chosen], schedule.start_day[chosen], schedule.end_day[chosen]
         names = [escape(name_of(network.ids[job], network.names[job]), quote=False) for job in jobs.tolist()]
         figure.add_bar(
-            name=STATES[state].capitalize(),
+            name=meaning,
             orientation="h",
             y=schedule.crew[chosen],
             base=begins,
@@ -84,10 +90,14 @@ def crew_gantt(plan: Plan, recovery: Recovery, crews: range, stints: Ints) -> go
             textposition="inside",
             insidetextanchor="start",
             hovertext=[
-                f"{name}<br>from {moment(begin, start)}<br>to {moment(end, start)}"
-                for name, begin, end in zip(names, begins.tolist(), ends.tolist(), strict=True)
+                f"{name}<br>{STATES[state].capitalize()} damage<br>From {moment(begin, start)} to {moment(end, start)}"
+                + (f"<br>Brings back {counted(round(back), 'person', 'people')}" if back else "")
+                for name, state, begin, end, back in zip(
+                    names, plan.damage.state[jobs], begins.tolist(), ends.tolist(), people[chosen].tolist(), strict=True
+                )
             ],
-            hovertemplate="%{hovertext}",
+            textfont={"color": theme.INK},
+            hoverinfo="text",
         )
     rows = {"tickvals": list(crews), "ticktext": [escape(crew_label(plan, crew), quote=False) for crew in crews]}
     figure.update_layout(
@@ -99,7 +109,7 @@ def crew_gantt(plan: Plan, recovery: Recovery, crews: range, stints: Ints) -> go
             "rangemode": "tozero" if not schedule.start_day[stints].all() else None,
         },
         yaxis={**rows, "range": [crews.stop - 0.5, crews.start - 0.5], "fixedrange": True, "showgrid": False},
-        legend={"title": "Damage", "orientation": "h", "y": 1, "yanchor": "bottom"},
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
         showlegend=True,
         margin={"l": 0, "r": 12, "t": 30, "b": 44},
         height=100 + ROW_PIXELS * max(len(crews), 2),

@@ -2,15 +2,16 @@
 
 import html
 import math
-import uuid
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
 from dashboard import state, theme
 from dashboard.charts import CURVE_MARGINS, Line, recovery_curves
+from dashboard.controls import bound
 from dashboard.maps import legend
 from dashboard.maps.recovery import LEGEND, RecoveryMap
 from dashboard.screen import page_width
@@ -40,8 +41,7 @@ class Player:
     step_days: float
     playing: bool = False
     touched: bool = False  # until then, Play starts from day 0
-    edition: str = field(default_factory=lambda: uuid.uuid4().hex)  # of its slider, which no other plan inherits
-    lately_shown: deque[float] = field(default_factory=lambda: deque(maxlen=12))
+    lately_shown: deque[float] = field(default_factory=lambda: deque(maxlen=24))
 
     @property
     def frame_seconds(self) -> float:
@@ -49,20 +49,17 @@ class Player:
 
     def toggle(self) -> None:
         if not self.playing and (not self.touched or self.day >= self.last_day):
-            self.lately_shown.append(self.day)
             self.day = 0.0
+        self.lately_shown.clear()
         self.playing, self.touched = not self.playing, True
 
     def advance(self) -> None:
         steps = max(1, round(self.last_day / self.step_days * self.frame_seconds / REPLAY_SECONDS))
-        self.lately_shown.append(self.day)
         self.day = min((round(self.day / self.step_days) + steps) * self.step_days, self.last_day)
         self.playing = self.day < self.last_day
 
     def seek(self, day: float) -> None:
-        # While it plays, a browser that lags reports frames gone by as if the user had chosen them.
-        if not (self.playing and day in self.lately_shown):
-            self.day, self.touched = day, True
+        self.day, self.touched = day, True
 
 
 def player_for(plan: Plan, sides: Sequence[Side], first_day: float) -> Player:
@@ -126,19 +123,14 @@ def _controls(plan: Plan, player: Player, carry_on: Callable[[float], None] | No
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False, key="controls"):
         label, icon = ("Pause", ":material/pause:") if player.playing else ("Play", ":material/play_arrow:")
         st.button(label, icon=icon, key="play", type="primary", on_click=player.toggle, width=96)
-        key = f"day-{player.edition}-{player.last_day}"
-        if st.session_state.get(key, player.day) != player.day:
-            st.session_state[key] = player.day
         st.slider(
             "Day",
             0.0,
             player.last_day,
-            player.day,
-            player.step_days,
+            step=player.step_days,
             format="Day %g" if player.step_days >= 0.125 else "Day %.2f",
-            key=key,
-            on_change=lambda: player.seek(st.session_state[key]),
             label_visibility="collapsed",
+            **(_moving(player) if player.playing else bound(f"day to {player.last_day}", player.day, player.seek)),
         )
         if plan.options.start:
             st.text(clock(plan.options.start, player.day), width=124)
@@ -147,13 +139,26 @@ def _controls(plan: Plan, player: Player, carry_on: Callable[[float], None] | No
             st.rerun()
 
 
+def _moving(player: Player) -> dict[str, Any]:
+    """While it plays, the day is pushed into one slider: a new one for each frame would flicker."""
+
+    def changed() -> None:
+        # A browser that lags reports frames gone by as if the user had chosen them.
+        if player.playing and st.session_state["moving day"] not in player.lately_shown:
+            player.seek(st.session_state["moving day"])
+
+    st.session_state["moving day"] = player.day
+    player.lately_shown.append(player.day)
+    return {"key": "moving day", "value": player.day, "on_change": changed}
+
+
 def _cursor(player: Player) -> str:
     left, right = CURVE_MARGINS["l"], CURVE_MARGINS["r"]
     share = player.day / player.last_day
     return (
         f"<style>.st-key-curves::after {{ left: calc({left}px + (100% - {left + right}px) * {share:.5f}); "
-        f"top: {CURVE_MARGINS['t']}px; bottom: {CURVE_MARGINS['b']}px; border-left: 2px solid "
-        f"{theme.translucent(theme.LIVE_LINE, 0.8)}; }}</style>"
+        f"top: {CURVE_MARGINS['t']}px; bottom: {CURVE_MARGINS['b']}px; border-left: 2px dashed "
+        f"{theme.GUIDE}; }}</style>"
     )
 
 

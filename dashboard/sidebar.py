@@ -28,7 +28,7 @@ def render() -> None:
         f"{counted(len(town.network), 'component')}]]",
         anchors=False,
     )
-    with st.container():
+    with st.container(key="event"):
         if inputs.damage:
             _report(inputs, inputs.damage.count)
         elif town.geographic:

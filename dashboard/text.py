@@ -70,9 +70,9 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
-def gap_percent(gap: float) -> str:
+def gap_percent(gap: float) -> float:
     """Rounded up, so that "within" stays true."""
-    return f"{math.ceil(round(1000 * gap, 9)) / 10:,.1f}%"
+    return math.ceil(round(1000 * gap, 9)) / 10
 
 
 def percent(share: float) -> str:

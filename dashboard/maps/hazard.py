@@ -19,7 +19,7 @@ from engine.hazard.sampling import ShakingField
 from engine.hazard.shakemap import ShakeMap
 
 OVERLAYS = ("Zones", "Network", "Damage", "Facilities", "Fault")
-HEIGHT = 520
+HEIGHT = 560
 
 Drawn = tuple[list[pdk.Layer], list[str]]  # layers, and their entries in the legend
 
@@ -38,11 +38,11 @@ def town_map(
     parts: list[Drawn] = [
         (_field(community, field, ground) if field else zone_layers(shapes, ground), [ground.legend()])
     ]
-    extent = shapes.extent
+    extent = positions(community, field.lon[[0, -1]], field.lat[[0, -1]]) if field else shapes.extent
     if "Zones" in overlays and field:
         parts.append(_zone_outlines(shapes))
     if "Network" in overlays:
-        parts.append(([network_layer(shapes)], [legend.swatch("line", theme.DARK, "Power line")]))
+        parts.append(([network_layer(shapes)], [legend.swatch("line", theme.DEAD_LINE, "Power line")]))
     if "Damage" in overlays and damage:
         parts.append(_damage(shapes, damage))
     epicentre = source.rupture().epicentre if isinstance(source, Earthquake) else source and source.epicentre

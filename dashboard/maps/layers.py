@@ -17,7 +17,7 @@ Colour = list[int] | str
 
 PIXELS = "'pixels'"  # quoted, or pydeck takes it for an expression
 MOST_LABELS = 14
-LABEL_PIXELS, LETTER_PIXELS, LABEL_RISE_PIXELS = 12, 6.2, 17
+LABEL_PIXELS, LETTER_PIXELS, LABEL_RISE_PIXELS = 11, 5.6, 17
 LONGEST_LABEL = 30
 
 

@@ -23,7 +23,7 @@ from engine.recovery.scoring import Recovery
 
 LEGEND = (
     legend.swatch("area", theme.LIT, "Has power"),
-    legend.swatch("area", theme.translucent(theme.DARK, 0.6), "No power"),
+    legend.swatch("area", theme.translucent(theme.DARK, 0.5), "No power"),
     legend.swatch("line", theme.LIVE_LINE, "Live line"),
     legend.swatch("line", theme.DEAD_LINE, "Intact, no supply"),
     legend.swatch("line", theme.DAMAGED, "Damaged"),
@@ -67,7 +67,7 @@ class RecoveryMap:
         line_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIVE_LINE))
         site_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIT))
         drawn = [
-            layers.areas("zones", address["zones"], zone_colour(0.42, 0.78)),
+            layers.areas("zones", address["zones"], zone_colour(0.36, 0.86)),
             layers.dots("zone-points", address["zone-points"], zone_colour(0.6, 0.95), "size"),
             # Damage is thicker as well as red, for those who cannot tell the colours apart.
             layers.lines("lines", address["lines"], line_colour, f"fixed > {now} ? {1.4 * pixels} : {0.8 * pixels}"),

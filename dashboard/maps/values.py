@@ -67,7 +67,7 @@ def zone_layers(shapes: Shapes, shading: Shading) -> list[pdk.Layer]:
 def network_layer(shapes: Shapes) -> pdk.Layer:
     drawn = shapes.drawn
     rows = Rows.of(start=shapes.line_starts(drawn), at=shapes.component_at[drawn], tip=shapes.component_tips(drawn))
-    return layers.lines("network", rows.publish(), theme.rgba(theme.DARK), 0.7 * shapes.line_pixels)
+    return layers.lines("network", rows.publish(), theme.rgba(theme.DEAD_LINE), 0.7 * shapes.line_pixels)
 
 
 def value_map(
@@ -99,4 +99,4 @@ def value_map(
         shadings.append(shading)
     drawn.append(layers.labels("labels", layers.place_labels(shapes, view, width).publish()))
     draw(drawn, view, ", ".join(["Map of the network", *(shading.title for shading in shadings)]))
-    legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DARK, "Power line"))
+    legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DEAD_LINE, "Power line"))

@@ -16,7 +16,7 @@ from dashboard.findings import less, share_of
 from dashboard.maps import legend
 from dashboard.replay import Side, curves, player_for, replay
 from dashboard.tables import show_table
-from dashboard.text import SEARCH_LABELS, escape, heuristic_label, number, percent
+from dashboard.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, number, percent
 from engine.errors import InputError
 from engine.options import HEURISTICS, PriorityList
 from engine.recovery.plan import Plan, gap_to_bound
@@ -126,7 +126,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
             target: entry.side.recovery.days_to_threshold,
             "Served a day (F2)": round(entry.side.recovery.people_served_per_day),
             "Resilience": 100 * entry.side.recovery.resilience_index,
-            "Gap": 100 * gap_to_bound(entry.side.recovery.score(goal), plan.lower_bound),
+            "Gap": gap_percent(gap_to_bound(entry.side.recovery.score(goal), plan.lower_bound)),
         }
         for entry, rank in zip(entries, ranks, strict=True)
     ]

@@ -33,7 +33,7 @@ def render() -> None:
         plan = state.current_plan()
     except InputError as error:
         show_error(error)
-        _tabs("inputs", _editors(damage))  # the cure may lie in them
+        _tabs("editors", _editors(damage))  # the cure may lie in them
         return
 
     st.title(escape(findings.headline(plan)), anchor=False)
@@ -133,8 +133,8 @@ def _figures(plan: Plan) -> bool:
         unit += ", counting priorities" if plan.options.goal == "outage" and len(prioritised(plan)) else ""
         with st.container():
             card(
-                "Best possible" if plan.optimal else "Of the best possible",
-                "Proven optimal" if plan.optimal else f"Within {gap_percent(plan.gap)}",
+                "Against the best possible",
+                "Proven optimal" if plan.optimal else f"Within {gap_percent(plan.gap):,.1f}%",
                 f"On {number(plan.tick_hours)}-hour steps",
                 f"This plan takes {number(plan.score)} {unit}. No plan that moves crews on {number(plan.tick_hours)}"
                 f"-hour steps can take under {number(plan.lower_bound)}. **Prove** searches for up to "
@@ -156,7 +156,7 @@ def _notes(plan: Plan) -> None:
 def _morning(plan: Plan, earlier: Morning) -> None:
     report, changes = st.container(border=True).columns([3, 2], gap="medium")
     with report:
-        _tabs("inputs", _editors(plan.damage))
+        _tabs("editors", _editors(plan.damage))
     with changes:
         st.subheader("What changed", anchor=False)
         st.caption(f"Day {number(earlier.day)} of the earlier plan is now day 0.")

@@ -109,3 +109,38 @@ def download(page, label):
     with page.expect_download() as started:
         page.get_by_role("button", name=label).first.click()
     return Path(started.value.path()).read_bytes()
+
+
+def pick(page, label, option):
+    """Choose from a select box."""
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page, label, text):
+    """Type into a field."""
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Enter")
+    settle(page)
+
+
+def click(page, label, role="button"):
+    page.get_by_role(role, name=label).first.click()
+    settle(page)
+
+
+def edit_cell(page, form, row, column, text):
+    """Type into a table that is drawn on a canvas, from its first cell. Rows and columns count from 0."""
+    table = (
+        page.get_by_test_id("stForm").filter(has=page.locator(f".st-key-apply-{form}")).get_by_test_id("stDataFrame")
+    )
+    table.click(position={"x": 45, "y": 50})
+    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+        page.wait_for_timeout(100)
+        page.keyboard.press(key)
+    page.locator(".gdg-input").fill(text)
+    page.wait_for_timeout(200)
+    page.keyboard.press("Enter")
+    page.wait_for_timeout(400)
