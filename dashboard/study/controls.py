@@ -1,7 +1,9 @@
 """The page's own choices. They outlast a visit to another page, which a widget's value does not."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -37,13 +39,21 @@ class Settings(NamedTuple):
     strengthen: bool
 
 
-def _choice(name: str, usual: Any, offered: Any = None) -> dict[str, Any]:
+def _choices() -> dict[str, Any]:
+    return st.session_state.setdefault("study_choices", {})
+
+
+def _choice(name: str, usual: Any, among: Collection[Any] | None = None) -> dict[str, Any]:
     """The arguments that make a widget follow `usual` until the user chooses, and keep that choice while offered."""
-    choices = st.session_state.setdefault("study_choices", {})
-    value = choices.get(name, usual)
-    if offered is not None and not all(each in offered for each in (value if isinstance(value, list) else [value])):
-        value = usual
-    return bound(f"study_{name}", value, lambda chosen: choices.update({name: chosen}))
+    value = _choices().get(name, usual)
+    value = value if among is None or value in among else usual
+    return bound(f"study_{name}", value, partial(_choices().__setitem__, name), among)
+
+
+def _several(label: str, name: str, usual: list[str], labels: dict[str, str], explanation: str) -> list[str]:
+    arguments = _choice(name, usual)
+    chosen = [each for each in arguments.pop("value") if each in labels]
+    return st.multiselect(label, labels, chosen, labels.__getitem__, help=explanation, **arguments)
 
 
 def choose_settings() -> Settings:
@@ -64,15 +74,13 @@ def choose_settings() -> Settings:
     with st.popover("Policies"):
         labels = HEURISTIC_LABELS | ({OWN_LIST: heuristic_label(own_list)} if own_list else {})
         compared = options.heuristic if isinstance(options.heuristic, str) else OWN_LIST
-        heuristics = st.multiselect(
-            "Base heuristics", labels, format_func=labels.__getitem__, **_choice("heuristics", [compared], labels)
-        )
-        searches = st.multiselect(
-            "Searches from each",
+        heuristics = _several("Base heuristics", "heuristics", [compared], labels, "Each is tried with every search.")
+        searches = _several(
+            "Searches",
+            "searches",
+            list(dict.fromkeys(["none", options.search])),
             SEARCH_LABELS,
-            format_func=SEARCH_LABELS.__getitem__,
-            help="For the paper’s comparison, choose none, the one-step pool and the N-step pool.",
-            **_choice("searches", list(dict.fromkeys(["none", options.search]))),
+            "For the paper’s comparison, choose none, the one-step pool and the N-step pool.",
         )
         quick = st.toggle(
             "Quick searches",
@@ -127,6 +135,6 @@ def choose_view(results: StudyResults) -> View:
         **_choice("confidence", round(100 * DEFAULT_CONFIDENCE)),
     )
     counts = design.crew_counts
-    crews = st.selectbox("Crews shown", counts, width=100, **_choice("crews_shown", design.main_crews, counts))
-    label = st.selectbox("Policy shown", policies, **_choice("policy", results.best_policy.label, policies))
+    crews = st.selectbox("Crews shown", width=100, **_choice("crews_shown", design.main_crews, counts))
+    label = st.selectbox("Policy shown", **_choice("policy", results.best_policy.label, policies))
     return View(results, policies[label], crews, Target(deadline_days, percent / 100))

@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 from dashboard import theme
 from dashboard.study.figures import add_guide, error_bars, literal, new_figure, policy_lines
 from dashboard.study.view import View
-from engine.study.answers import Expectation, crews_needed, expectation, worth_strengthening
+from engine.study.answers import Expectation, crews_needed, expectation
 from engine.study.estimates import Estimate
 from engine.study.findings import with_interval
+from engine.study.stretches import Stretch
 
-MOST_BARS = 12
 LONGEST_NAME = 52
 
 
@@ -55,8 +55,7 @@ def chance_against_crews(view: View) -> go.Figure:
     return figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
 
 
-def strengthening_bars(view: View) -> go.Figure:
-    ranked = worth_strengthening(view.results)[:MOST_BARS]
+def strengthening_bars(ranked: list[tuple[Stretch, Estimate]]) -> go.Figure:
     names, savings = [stretch.name for stretch, _ in ranked], [saved for _, saved in ranked]
     figure = new_figure("Person-days saved in an average earthquake", "", height=90 + 26 * len(ranked))
     ranks = list(range(len(ranked)))

@@ -5,6 +5,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.maps import Shading, value_map
+from dashboard.screen import page_width
 from dashboard.study.figures import CONFIG, HEIGHT
 from dashboard.study.report import report_bytes
 from dashboard.study.sections import Chart, Section, ValueMap, sections_of
@@ -14,6 +15,8 @@ from engine.community import Community
 from gis_data.exports import to_csv
 from gis_data.files import zip_bytes
 from gis_data.study_tables import study_tables
+
+TWO_COLUMNS_PIXELS = 800
 
 
 def show_sections(view: View) -> None:
@@ -29,23 +32,27 @@ def show_sections(view: View) -> None:
 def _section(title: str, section: Section, community: Community) -> None:
     st.markdown(f"**{escape(section.answer)}**")
     free_columns: list[DeltaGenerator] = []
+    narrow = page_width() < TWO_COLUMNS_PIXELS
     for index, picture in enumerate(section.pictures):
-        if not picture.wide and not free_columns:
+        if not (narrow or picture.wide or free_columns):
             free_columns = list(st.columns(2, gap="medium"))
-        with st.container() if picture.wide else free_columns.pop(0):
+        with st.container() if narrow or picture.wide else free_columns.pop(0):
             st.markdown(f"**{escape(picture.title)}**  \n:gray[:small[{escape(picture.note)}]]")
             if isinstance(picture, Chart):
                 st.plotly_chart(picture.figure, config=CONFIG, key=f"study_{title}_{index}", alt=picture.title)
             else:
-                _map(picture, community)
+                _map(picture, community, 1.0 if narrow or picture.wide else 0.47)
     st.dataframe(pd.DataFrame(section.table), hide_index=True)
 
 
-def _map(shown: ValueMap, community: Community) -> None:
-    shading = Shading(shown.unit, shown.values, shown.ramp, shown.limits)
+def _map(shown: ValueMap, community: Community, share_of_page: float) -> None:
     if shown.components is None:
-        value_map(community, zones=shading, share_of_page=0.47, height=HEIGHT - 30)
+        shading = Shading(shown.unit, shown.values, shown.ramp, shown.limits)
+        value_map(community, zones=shading, share_of_page=share_of_page, height=HEIGHT - 30)
     else:
+        # The lines that save the most must stand out the most, which on a dark page is the ramp's pale end.
+        ramp = shown.ramp[::-1] if st.context.theme.type == "dark" else shown.ramp
+        shading = Shading(shown.unit, shown.values, ramp, shown.limits)
         value_map(community, components=(shown.components, shading), height=500)
 
 

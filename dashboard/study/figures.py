@@ -25,8 +25,8 @@ def new_figure(across: str, up: str, height: int = HEIGHT) -> go.Figure:
     layout = {
         "height": height,
         "margin": {"l": 10, "r": 16, "t": 24, "b": 10},
-        "xaxis": {"title": {"text": across}, "automargin": True, "rangemode": "tozero"},
-        "yaxis": {"title": {"text": up}, "automargin": True, "rangemode": "tozero"},
+        "xaxis": {"title": {"text": across}, "automargin": True, "rangemode": "tozero", "ticklabelstandoff": 4},
+        "yaxis": {"title": {"text": up}, "automargin": True, "rangemode": "tozero", "ticklabelstandoff": 4},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "showlegend": True,
         "hoverlabel": {"namelength": -1},

@@ -50,7 +50,8 @@ def map_figure(community: Community, shown: ValueMap) -> go.Figure:
 def _by_shade(shown: ValueMap, values: Floats) -> Iterator[tuple[str, Bools]]:
     low, high = shown.limits
     share = np.round(np.clip((values - low) / (high - low or 1), 0, 1) * SHADES) / SHADES
-    for each in np.unique(share).tolist():
+    yield theme.translucent(theme.GUIDE, 0.2), np.isnan(share)
+    for each in np.unique(share[~np.isnan(share)]).tolist():
         yield sample_colorscale(make_colorscale(list(shown.ramp)), each)[0], share == each
 
 
@@ -82,22 +83,22 @@ def _lines(community: Community, component_km: Floats, components: Ints) -> dict
 
 
 def _add_values(figure: go.Figure, shown: ValueMap, at_km: Floats, size: Floats | Ints, names: list[str]) -> None:
-    low, high = shown.limits
+    (low, high), known = shown.limits, np.flatnonzero(~np.isnan(shown.values))
     figure.add_scatter(
-        x=at_km[:, 0],
-        y=at_km[:, 1],
+        x=at_km[known, 0],
+        y=at_km[known, 1],
         mode="markers",
         marker={
-            "size": size,
+            "size": size[known],
             "opacity": 1,
             "line": {"width": 0},
-            "color": shown.values,
+            "color": shown.values[known],
             "colorscale": list(shown.ramp),
             "cmin": low,
             "cmax": high if high > low else low + 1,
             "colorbar": {"title": {"text": shown.unit, "side": "right"}, "thickness": 12, "outlinewidth": 0},
         },
-        text=[literal(name) for name in names],
+        text=[literal(names[each]) for each in known],
         hovertemplate=f"%{{text}}<br>{shown.unit}: %{{marker.color:,.1~f}}<extra></extra>",
         showlegend=False,
     )

@@ -13,9 +13,11 @@ from engine.arrays import Floats, Ints
 from engine.study import findings
 from engine.study.answers import expectation, gain, worth_strengthening, zone_days
 from engine.study.design import StudyDesign
-from engine.study.findings import counted, with_interval
+from engine.study.findings import chance_words, counted, with_interval
 
 Row = dict[str, str]
+
+MOST_BARS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +55,18 @@ class Section:
 def what_to_expect(view: View) -> Section:
     results, zones = view.results, view.results.design.community.zones
     days = zone_days(results, view.policy, view.crews)
-    means = np.array([each.value for each in days])
+    means = np.array([each.value if people else np.nan for each, people in zip(days, zones.population, strict=True)])
     setting = f"{view.policy.label}, {counted(view.crews, 'crew')}."
     pictures = (
         Chart("Recovery in each earthquake", setting, spread_charts.recovery_band(view)),
         ValueMap(
             "Expected days without power",
-            "Each zone’s mean over the earthquakes.",
+            "Each zone’s mean over the earthquakes."
+            + (" Nobody lives in the grey ones." * bool(np.isnan(means).any())),
             "Days without power",
             means,
             theme.HARM_RAMP,
-            (float(means.min()), float(means.max())),
+            (round(float(np.nanmin(means)), 1), round(float(np.nanmax(means)), 1)),
         ),
         Chart(f"Days until {view.threshold} are back", setting, spread_charts.days_histogram(view)),
         Chart(
@@ -80,6 +83,7 @@ def what_to_expect(view: View) -> Section:
             "Expected days without power": with_interval(days[zone], ".1f"),
         }
         for zone in np.argsort(-means, kind="stable").tolist()
+        if zones.population[zone]
     ]
     return Section(findings.expectation_finding(results, view.policy, view.crews, view.target), pictures, table)
 
@@ -110,7 +114,7 @@ def how_many_crews(view: View) -> Section:
                 "Person-days without power": with_interval(expected.outage_person_days, ",.0f"),
                 f"Mean days to {view.threshold}": with_interval(expected.days_to_threshold, ".1f"),
                 f"In {view.target.confidence:.0%} of earthquakes": f"within {counted(expected.late_days, 'day')}",
-                f"Chance within {deadline}": with_interval(expected.chance_by_deadline, ".0%"),
+                f"Chance within {deadline}": chance_words(expected.chance_by_deadline),
             }
         )
     return Section(findings.crews_finding(results, view.policy, view.target), pictures, table)
@@ -119,15 +123,16 @@ def how_many_crews(view: View) -> Section:
 def what_to_strengthen(view: View) -> Section:
     ranked = worth_strengthening(view.results)
     sizes = [len(stretch.components) for stretch, _ in ranked]
-    of_lines = [saved.value for stretch, saved in ranked if stretch.kind != "substation"]
-    most = max(0.0, *(of_lines or [ranked[0][1].value]))
+    lines = [(stretch, saved) for stretch, saved in ranked if stretch.kind != "substation"]
+    most = max(0.0, (lines or ranked)[0][1].value)
+    dwarfed = 0 < 3 * most < ranked[0][1].value
     off_scale = " A substation saves more than the top of the scale." if ranked[0][1].value > most else ""
-    pictures = (
+    pictures: list[Chart | ValueMap] = [
         Chart(
             "The largest savings",
             "Each earthquake is planned twice: as it is, and with this one part undamaged. Savings are for one part "
             "alone, and do not add up. Whiskers are 95% confidence intervals.",
-            decision_charts.strengthening_bars(view),
+            decision_charts.strengthening_bars(ranked[: MOST_BARS // 3 if dwarfed else MOST_BARS]),
             wide=True,
         ),
         ValueMap(
@@ -139,7 +144,10 @@ def what_to_strengthen(view: View) -> Section:
             (0.0, most),
             np.concatenate([stretch.components for stretch, _ in ranked]),
         ),
-    )
+    ]
+    if dwarfed:
+        lines_alone = decision_charts.strengthening_bars(lines[:MOST_BARS])
+        pictures.insert(1, Chart("Stretches of line", "The same, without the substations.", lines_alone, wide=True))
     table = [
         {
             "Substation or stretch of line": stretch.name,
@@ -149,7 +157,7 @@ def what_to_strengthen(view: View) -> Section:
         }
         for (stretch, saved), size in zip(ranked, sizes, strict=True)
     ]
-    return Section(findings.strengthening_finding(view.results) or "", pictures, table)
+    return Section(findings.strengthening_finding(view.results) or "", tuple(pictures), table)
 
 
 def which_policy(view: View) -> Section:
@@ -177,7 +185,7 @@ def which_policy(view: View) -> Section:
         table.append(
             {
                 "Policy": policy.label,
-                "Person-days without power": f"{expected.outage_person_days.value:,.0f}",
+                "Person-days out": f"{expected.outage_person_days.value:,.0f}",
                 f"Days to {view.threshold}": f"{expected.days_to_threshold.value:.1f}",
                 "Compared with": gained.over.label if gained else "",
                 "Person-days saved": with_interval(gained.person_days_saved, ",.0f") if gained else "",

@@ -131,7 +131,7 @@ def served_histograms(view: View) -> go.Figure:
     """Outlines, which can lie over each other where bars would hide each other."""
     figure, lines = new_figure("People served per day (F2)", "Earthquakes"), policy_lines(view.results.design)
     population = view.results.design.community.population
-    width = _bin_width(2 * population, 1e-6)
+    width = _bin_width(population, 1e-6)
     edges = np.arange(math.ceil(population / width + 1e-6) + 1) * width
     for policy, line in lines.items():
         counts, _ = np.histogram(view.scores("people_served_per_day", policy), edges)
@@ -174,6 +174,7 @@ def paired_savings(view: View) -> go.Figure:
                 customdata=view.results.of_each("seed"),
                 name=literal(policy.label),
                 mode="markers",
+                cliponaxis=False,
                 marker={"color": line["color"], "size": 6, "opacity": 0.7},
                 hovertemplate="Seed %{customdata:d}: %{y:,.0f} person-days saved",
             )

@@ -19,8 +19,17 @@ def with_interval(estimate: Estimate, form: str, unit: str = "") -> str:
     return value if estimate.low is None else f"{value} ({estimate.low:z{form}} to {estimate.high:z{form}})"
 
 
+def share_words(share: float) -> str:
+    """With a decimal where it has one, so that 89.5% is not taken to meet 90%."""
+    return f"{round(100 * share, 1):g}%"
+
+
+def chance_words(chance: Estimate) -> str:
+    return f"{share_words(chance.value)} ({chance.low:.0%} to {chance.high:.0%})"
+
+
 def threshold_words(design: StudyDesign) -> str:
-    return f"{design.options.gamma * 100:.4g}%"
+    return share_words(design.options.gamma)
 
 
 def source_words(design: StudyDesign) -> str:
@@ -52,8 +61,8 @@ def expectation_finding(results: StudyResults, policy: Policy, crews: int, targe
     return (
         f"With {counted(crews, 'crew')}, {threshold_words(design)} of people have {served} after "
         f"{with_interval(expected.days_to_threshold, '.1f', ' days')} on average, and within "
-        f"{counted(expected.late_days, 'day')} in {target.confidence:.0%} of the earthquakes. The chance of that "
-        f"within {counted(target.deadline_days, 'day')} is {with_interval(expected.chance_by_deadline, '.0%')}."
+        f"{counted(expected.late_days, 'day')} in {share_words(target.confidence)} of the earthquakes. The chance of "
+        f"that within {counted(target.deadline_days, 'day')} is {chance_words(expected.chance_by_deadline)}."
     )
 
 
@@ -75,9 +84,9 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
     needed, design = crews_needed(results, policy, target), results.design
     aim = (
         f"{threshold_words(design)} back within {counted(target.deadline_days, 'day')} "
-        f"in {target.confidence:.0%} of earthquakes"
+        f"in {share_words(target.confidence)} of earthquakes"
     )
-    chance, unlimited = with_interval(needed.chance, ".0%"), needed.chance_with_unlimited_crews
+    chance, unlimited = chance_words(needed.chance), needed.chance_with_unlimited_crews
     if needed.fewest is not None:
         text = f"The fewest crews of those studied that get {aim}: {needed.fewest:,}, with a chance of {chance}."
         if (needed.chance.low or 0) < target.confidence:
@@ -85,15 +94,15 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
         return text + (" Fewer crews were not tried." if needed.fewest == design.crew_counts[0] else "")
     if unlimited.value < target.confidence:
         text = (
-            f"No number of crews gets {aim}. In {1 - unlimited.value:.0%} of those sampled, the longest repair on the "
-            "way alone takes longer, and a repair takes only one crew. Even unlimited crews need "
+            f"No number of crews gets {aim}. In {share_words(1 - unlimited.value)} of those sampled, the longest "
+            "repair on the way alone takes longer, and a repair takes only one crew. Even unlimited crews need "
             f"{counted(needed.least_late_days, 'day')}: allow that, or strengthen the network."
         )
         return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
     other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
     return (
         f"None of the crew counts studied gets {aim}: with {design.crew_counts[-1]:,} the chance is {chance}. "
-        f"With unlimited crews it is {unlimited.value:.0%}, so study more crews{other_goal}."
+        f"With unlimited crews it is {share_words(unlimited.value)}, so study more crews{other_goal}."
     )
 
 

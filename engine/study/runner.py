@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from engine.errors import InputError
@@ -16,6 +16,7 @@ from engine.study.outcome import Outcome, run_scenario
 from engine.study.workers import CONTINUE, Workers, cluster_workers, local_workers
 
 REPORT_SECONDS = 0.25
+ARRIVALS_TIMED, FEWEST_ARRIVALS_TIMED = 1_000, 6
 TASKS_PER_WORKER = 2  # one to do and one waiting, so that no worker idles and memory does not grow with the count
 
 
@@ -34,21 +35,21 @@ def run_scenarios(
     """
     cores = core_count(replace(design.options, jobs=design.options.jobs if jobs is None else jobs).jobs)
     to_do = deque(scenario for scenario in range(1, design.scenarios + 1) if scenario not in finished)
+    if to_do and scheduler is None:
+        warm_up(progress)  # here, so that the workers do not each compile the kernels
     tally = _Tally(design.scenarios, design.scenarios - len(to_do), keep, progress)
     if to_do and scheduler is not None:
         with cluster_workers(scheduler) as workers:
             _share_out(design, to_do, workers, tally)
-    elif to_do:
-        warm_up(progress)  # here, so that the workers do not each compile the kernels
-        if min(cores, len(to_do)) == 1:
-            for scenario in to_do:
-                tally.add(run_scenario(design, scenario, lambda *_: tally.report_if_due()))
-        else:
-            try:
-                with local_workers(min(cores, len(to_do))) as workers:
-                    _share_out(design, to_do, workers, tally)
-            except BrokenExecutor:
-                raise InputError(f"A worker was killed. If memory ran out, use fewer jobs. {CONTINUE}") from None
+    elif min(cores, len(to_do)) > 1:
+        try:
+            with local_workers(min(cores, len(to_do))) as workers:
+                _share_out(design, to_do, workers, tally)
+        except BrokenExecutor:
+            raise InputError(f"A worker was killed. If memory ran out, use fewer jobs. {CONTINUE}") from None
+    else:
+        for scenario in to_do:
+            tally.add(run_scenario(design, scenario, lambda *_: tally.report_if_due()))
     tally.report()
 
 
@@ -58,12 +59,14 @@ class _Tally:
     done: int
     keep: Callable[[Outcome], None]
     progress: Progress
-    _first: tuple[float, int] | None = None  # when the clock started, and the count then
+    _began: float = field(default_factory=time.monotonic)
+    _arrivals: deque[float] = field(default_factory=lambda: deque(maxlen=ARRIVALS_TIMED))
     _reported: float = float("-inf")
 
     def add(self, outcome: Outcome) -> None:
         self.keep(outcome)
         self.done += 1
+        self._arrivals.append(time.monotonic())
         self.report()
 
     def report_if_due(self, note: str = "") -> None:
@@ -71,15 +74,19 @@ class _Tally:
             self.report(note)
 
     def report(self, note: str = "") -> None:
-        self._reported = now = time.monotonic()
-        began, done_then = self._first = self._first or (now, self.done)
+        self._reported = time.monotonic()
         message = f"{self.done:,} of {self.total:,} earthquakes"
         if self.done < self.total:
-            if not note and self.done > done_then:
-                seconds_each = (now - began) / (self.done - done_then)
-                note = f"about {duration_in_words(seconds_each * (self.total - self.done))} left"
-            message += f", {note or 'working out the time left'}"
+            message += f", {note or self._time_left()}"
         self.progress(message, self.done / self.total)
+
+    def _time_left(self) -> str:
+        """The time that the workers took to start counts only until there is enough else to go by."""
+        if not self._arrivals:
+            return "working out the time left"
+        times = self._arrivals
+        since, count = (times[0], len(times) - 1) if len(times) >= FEWEST_ARRIVALS_TIMED else (self._began, len(times))
+        return f"about {duration_in_words((times[-1] - since) / count * (self.total - self.done))} left"
 
 
 def _share_out(design: StudyDesign, to_do: deque[int], workers: Workers, tally: _Tally) -> None:

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,11 +72,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             return backend.retrieve_result_callback(future.result())[0]
 
         def count() -> int:
-            try:
+            with suppress(OSError):
                 if client.status == "running":
                     return sum(client.nthreads().values())
-            except OSError:
-                pass
             raise lost
 
         backend.start_call()
@@ -95,10 +93,10 @@ def _connect(address: str) -> Any:
             'A scheduler needs Dask, which is not installed. Run `pip install ".[dask]"` in the Relight checkout, '
             "or `make install`."
         ) from None
-    try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, OverflowError):
-        raise InputError(
-            f"No Dask scheduler answers at {address!r}. Start one with `dask scheduler`, and give the address that "
-            "it prints, such as tcp://127.0.0.1:8786."
-        ) from None
+    with suppress(OSError, ValueError, OverflowError):
+        if address.strip():  # given none, Dask would start a cluster of its own
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    raise InputError(
+        f"No Dask scheduler answers at {address!r}. Start one with `dask scheduler`, and give the address that "
+        "it prints, such as tcp://127.0.0.1:8786."
+    )

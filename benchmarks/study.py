@@ -1,0 +1,64 @@
+"""How long a study takes, how it scales over the cores, and the memory that it needs: python -m benchmarks.study."""
+
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+from dashboard.study.report import write_report
+from engine.recovery.planner import warm_up
+from engine.study.design import StudyDesign
+from gis_data.study_folder import run_study
+from gis_data.testbed import load_gilroy
+
+SCENARIOS, SCALING_SCENARIOS = 200, 40
+MEMORY_AT = (25, 50, 100, 150, 199)  # the workers are gone once the last earthquake is in
+
+
+@dataclass
+class Memory:
+    """Resident megabytes of this process and of its workers, as the count of finished earthquakes grows."""
+
+    at: dict[int, tuple[float, float]] = field(default_factory=dict)
+
+    def note(self, message: str, share_done: float) -> None:
+        if (done := round(share_done * SCENARIOS)) in MEMORY_AT and done not in self.at:
+            with suppress(psutil.NoSuchProcess):
+                own = psutil.Process()
+                largest_worker = max((child.memory_info().rss for child in own.children()), default=0)
+                self.at[done] = own.memory_info().rss / 2**20, largest_worker / 2**20
+
+
+def timed_study(scenarios: int, jobs: int, memory: Memory | None = None) -> tuple[float, bytes]:
+    """Seconds for what `relight study` does by default, from starting the workers to the report, and its rows."""
+    began = time.perf_counter()
+    design = StudyDesign(load_gilroy(), scenarios=scenarios, searches=("none", "auto"))
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        write_report(run_study(design, folder, jobs=jobs, progress=(memory or Memory()).note), folder)
+        return time.perf_counter() - began, (folder / "results.csv").read_bytes()
+
+
+def main() -> None:
+    warm_up()
+    timed_study(1, jobs=1)  # loads the libraries, so that the first run that counts does not pay for them
+    (one, rows_of_one), (two, rows_of_two) = (timed_study(SCALING_SCENARIOS, jobs) for jobs in (1, 2))
+    memory = Memory()
+    whole, _ = timed_study(SCENARIOS, 2, memory)
+
+    print("\n| Gilroy: base heuristic, default plan and what to strengthen | measured | target |\n|---|--:|--:|")
+    print(f"| {SCENARIOS} earthquakes, two workers | {whole:.0f} s | ≤ 420 s |")
+    print(f"| {SCALING_SCENARIOS} earthquakes, one worker | {one:.1f} s | |")
+    print(f"| {SCALING_SCENARIOS} earthquakes, two workers | {two:.1f} s | |")
+    print(f"| two workers against one | {one / two:.2f}× | ≥ 1.7× |")
+    print(f"| the same rows from both | {'yes' if rows_of_one == rows_of_two else 'NO'} | yes |")
+    print("\n| earthquakes finished | main process (MB) | largest worker (MB) |\n|--:|--:|--:|")
+    for done, (own_mb, worker_mb) in memory.at.items():
+        print(f"| {done} | {own_mb:.0f} | {worker_mb:.0f} |")
+
+
+if __name__ == "__main__":
+    main()
