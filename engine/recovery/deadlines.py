@@ -49,11 +49,16 @@ def deadlines_in_order(problem: Problem, loads: Workloads, order: Indices) -> tu
     return deadline, steps
 
 
-def slack_under(problem: Problem, deadline: Ints) -> Ints:
-    """Crew-ticks to spare at each tick. Deadlines no sooner than `earliest` can be met if none is negative."""
+def _slack_under(problem: Problem, deadline: Ints) -> Ints:
+    """Crew-ticks to spare at each tick."""
     ends, size = _job_deadlines(problem, deadline), 2 * problem.horizon + 1
     at_work = np.cumsum(np.bincount(ends - problem.jobs.work, minlength=size) - np.bincount(ends, minlength=size))
     return problem.capacity(np.arange(size)) - np.append(0, np.cumsum(at_work)[:-1])
+
+
+def can_meet(problem: Problem, deadline: Ints) -> bool:
+    """Horn's condition, for deadlines no sooner than `earliest`."""
+    return bool(_slack_under(problem, deadline).min() >= 0)
 
 
 def _job_deadlines(problem: Problem, deadline: Ints) -> Ints:
@@ -70,7 +75,7 @@ def by_latest_start(problem: Problem, deadline: Ints) -> Indices:
 
 def stints_meeting(problem: Problem, deadline: Ints) -> Stints:
     """Work that meets every deadline, interrupting a repair only where one of them needs it."""
-    work, slack = problem.jobs.work.astype(np.int64), slack_under(problem, deadline)
+    work, slack = problem.jobs.work.astype(np.int64), _slack_under(problem, deadline)
     latest, queue = _job_deadlines(problem, deadline) - work, by_latest_start(problem, deadline).astype(np.int64)
     arrivals = np.bincount(problem.jobs.crew_ready, minlength=len(slack))[: len(slack)]
     flat = meet_deadlines(work, latest, queue, problem.in_hand, slack, arrivals)

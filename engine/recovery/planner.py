@@ -1,5 +1,6 @@
 """The one call that turns damage into a certified plan."""
 
+import math
 import time
 from dataclasses import replace
 from functools import cache, partial
@@ -11,7 +12,7 @@ from engine.damage import Damage
 from engine.errors import InputError
 from engine.options import HEURISTICS, Crews, Options
 from engine.progress import Progress, silent
-from engine.recovery.bounds import TIE, Bounds, bounds_of
+from engine.recovery.bounds import TIE, bounds_of
 from engine.recovery.cores import open_cores
 from engine.recovery.dispatch import dispatch
 from engine.recovery.heuristics import base_order
@@ -92,9 +93,8 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
     base = min(orders, key=lambda name: float(f"{problem.cost_in_order(orders[name]):.12g}"))
     stints = base_stints = problem.stints_in_order(orders[base])
 
-    progress("Working out the best possible", 0.0)
     candidates = options.candidates if options.search == "auto" else None
-    bounds = bounds_of(problem, problem.cost_of_stints(stints), candidates)
+    bounds = bounds_of(problem, problem.outage_of_stints(stints), candidates, progress)
     lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
 
     with open_cores(options.jobs) as cores:
@@ -113,7 +113,7 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
         tidy = options.search == "auto" or options.prove
         if tidy and options.preemption:
             settled = problem_where(crews_stay=True) if damage.in_hand else problem
-            stints = _calmest(stints, problem, settled, bounds, search)
+            stints = _calmest(stints, problem, settled, search)
 
     progress("Sending crews to nearby jobs", 1.0)
     baseline = recovery_of(base_stints, trade=False)
@@ -146,7 +146,7 @@ def _order_of_rest(problem: Problem, earlier: Morning | None) -> list[Indices]:
     return [problem.order_of(Stints(rest.component, start, end))]
 
 
-def _calmest(stints: Stints, problem: Problem, settled: Problem, bounds: Bounds, search: Search) -> Stints:
+def _calmest(stints: Stints, problem: Problem, settled: Problem, search: Search) -> Stints:
     """Work that is as good, but leaves crews on their jobs and interrupts none, if a short search finds any."""
     for interruptions_allowed in (False, True):
         moved = not np.isin(settled.under_way.component, stints.component[stints.start == 0]).all()
@@ -155,7 +155,10 @@ def _calmest(stints: Stints, problem: Problem, settled: Problem, bounds: Bounds,
             break
         as_good, starts = problem.cost_of_stints(stints) * (1 + TIE), [settled.order_of(stints)]
         if interruptions_allowed:
-            calmer = search.improve(settled, replace(bounds, floor=as_good), starts, True, CALMING_EFFORT)
+            staying = bounds_of(settled, math.inf, search.candidates, search.progress)
+            if staying.floor > as_good * (1 + TIE):
+                break
+            calmer = search.improve(settled, replace(staying, floor=as_good), starts, True, CALMING_EFFORT)
         else:
             calmer = search.without_interruptions(settled, as_good, starts, CALMING_EFFORT)
         if problem.cost_of_stints(calmer) <= as_good:

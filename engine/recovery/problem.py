@@ -108,6 +108,9 @@ class Problem:
     def cost_of_stints(self, stints: Stints) -> float:
         return self.cost(self.done_by(stints))
 
+    def outage_of_stints(self, stints: Stints) -> float:
+        return cost_of(self.tree._replace(threshold_cost=0.0), self.done_by(stints), np.inf)
+
     def done_by(self, stints: Stints) -> Ints:
         done = np.zeros(self.segment_count + 1, np.int64)
         np.maximum.at(done, self.segment_of[stints.component], stints.end)

@@ -3,6 +3,7 @@
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -11,12 +12,14 @@ from engine.options import Options
 from engine.progress import Progress
 from engine.recovery.bounds import TIE, Bounds
 from engine.recovery.cores import core_count
-from engine.recovery.deadlines import deadlines_affordable, stints_meeting
+from engine.recovery.deadlines import can_meet, deadlines_affordable, stints_meeting
+from engine.recovery.exact import close_gap
 from engine.recovery.plan import gap_to_bound
 from engine.recovery.problem import Problem, Stints
 from engine.recovery.proof_model import ProofModel, deadline_windows
 from engine.recovery.search import Search
 
+EXACT_SHARE = 0.3  # of the time goes to the search over subtrees, if it has not finished already
 MOST_TERMS = 1_500_000
 TOO_LARGE = (
     "This plan is too large to prove further, so it keeps its usual bound. A longer tick makes the proof smaller."
@@ -29,8 +32,23 @@ def prove(
     """Work that is no worse than `stints`, a bound in ticks of the goal's unit that is no lower, and any warning."""
     ends = time.monotonic() + options.time_limit
     cost, by_threshold = problem.cost_of_stints(stints), options.goal == "threshold"
-    score = cost // problem.tree.threshold_cost if by_threshold else cost
+    score = _score(problem, cost)
     bound = bounds.threshold_tick if by_threshold else bounds.outage
+    if gap_to_bound(score, bound) == 0:
+        return stints, bound, []
+    if bounds.prices and bounds.closed.deadline is None and not by_threshold:
+
+        def go_on(visits: int) -> bool:
+            share_done = 1 - (ends - time.monotonic()) / options.time_limit
+            search.progress("Proving", min(1, share_done))
+            return share_done < EXACT_SHARE
+
+        bounds = replace(bounds, closed=close_gap(problem, bounds.prices, (bound, cost), go_on))
+        bound = bounds.outage
+    exact = bounds.closed.deadline
+    if exact is not None and options.preemption and can_meet(problem, exact) and problem.cost(exact) < cost * (1 - TIE):
+        stints, cost = stints_meeting(problem, exact), problem.cost(exact)
+        score = _score(problem, cost)
     if gap_to_bound(score, bound) == 0:
         return stints, bound, []
     if not deadlines_affordable(problem) or _terms(problem, options.preemption) > MOST_TERMS:
@@ -63,6 +81,10 @@ def prove(
     return stints, max(bound, solver.best_objective_bound / model.units), []
 
 
+def _score(problem: Problem, cost: float) -> float:
+    return cost // problem.tree.threshold_cost if problem.tree.threshold_cost else cost
+
+
 def _terms(problem: Problem, preemption: bool) -> int:
     """About how large the model would be."""
     each_tick = problem.longest_job.sum() + problem.segment_count * (4 + 4 * len(problem.tree.store))
@@ -70,7 +92,9 @@ def _terms(problem: Problem, preemption: bool) -> int:
 
 
 def _configure(solver: cp_model.CpSolver, options: Options) -> None:
-    solver.parameters.num_workers = max(2, core_count(options.jobs))
+    solver.parameters.num_workers = max(
+        8, core_count(options.jobs)
+    )  # fewer would leave out the workers that raise the bound
     solver.parameters.random_seed = options.seed % 2**31
     solver.parameters.catch_sigint_signal = False
 

@@ -150,15 +150,15 @@ class ProofModel:
             for segment in np.flatnonzero(shoppers).tolist():
                 home, shop = terms[segment], terms[store]
                 if isinstance(home, int):
-                    weights[store] += shoppers[segment] * home
+                    both = shop if home else 0
                 elif isinstance(shop, int):
-                    weights[segment] += shoppers[segment] * shop
+                    both = home if shop else 0
                 else:
                     both = self.both[segment, store, tick] = self.model.new_bool_var("")
                     self._implies(both, home)
                     self._implies(both, shop)
-                    terms.append(both)
-                    weights.append(shoppers[segment])
+                terms.append(both)
+                weights.append(shoppers[segment])
         return terms, np.array(weights)
 
     def _scale(self, value: Floats, units: float) -> float:
@@ -181,7 +181,10 @@ class ProofModel:
 
     def _priced_cuts(self, bounds: Bounds) -> None:
         """Each tick's knapsack at its best prices: with these, the linear relaxation starts at the Lagrangian bound."""
-        for tick, (values, most) in enumerate(bounds.cuts[: self.ticks]):
+        prices = bounds.prices
+        for tick, (values, most) in enumerate(
+            zip(prices.value[: self.ticks], prices.most, strict=False) if prices else ()
+        ):
             if values.any():
                 scale = CUT_UNITS / np.abs(values).sum()
                 terms = [self.lit(segment, tick) for segment in range(len(values))]

@@ -11,9 +11,9 @@ from engine.recovery.bounds import Bounds
 from engine.recovery.cores import Cores
 from engine.recovery.deadlines import (
     by_latest_start,
+    can_meet,
     deadlines_affordable,
     deadlines_in_order,
-    slack_under,
     stints_meeting,
     workloads_of,
 )
@@ -24,9 +24,9 @@ from engine.recovery.kernels.tables import Indices, Workloads
 from engine.recovery.problem import Problem, Stints
 
 CHAINS = 4  # fixed, so that the number of cores cannot change the plan
-MOST_CANDIDATES = 1_000_000
+MOST_CANDIDATES = 600_000
 CANDIDATES_PER_PAIR = 1_000  # of items in the order: small problems need few
-MOST_STEPS = 1_500_000_000  # of the decoders, which take about a nanosecond each
+MOST_STEPS = 800_000_000  # of the decoders, which take about a nanosecond each
 STEPS_PER_ROUND = 30_000_000  # of one chain between reports of progress
 HEAT = (0.5, 0.02)  # first and last temperature, as shares of what delaying an average segment costs
 
@@ -50,6 +50,7 @@ class Search:
         self, problem: Problem, bounds: Bounds, starts: list[Indices], preemption: bool, effort: float = 1
     ) -> Stints:
         """The best work found from these orders of jobs. It is never worse than any of them."""
+        self.simulations += len(starts)
         order = min(starts, key=problem.cost_in_order)
         cost = problem.cost_in_order(order)
         if cost <= bounds.floor:
@@ -65,7 +66,7 @@ class Search:
                     else problem.stints_in_order(order)
                 )
             orders.append(by_latest_start(problem, deadline))
-        return self.without_interruptions(problem, bounds.floor, orders, effort * 2 / 3)
+        return self.without_interruptions(problem, bounds.floor, orders, effort)
 
     def without_interruptions(self, problem: Problem, floor: float, starts: list[Indices], effort: float) -> Stints:
         """Anneal an order of jobs, and stop early at a cost of `floor`."""
@@ -78,11 +79,18 @@ class Search:
     def _best_deadlines(
         self, problem: Problem, bounds: Bounds, starts: list[Indices], promise: Ints | None, effort: float
     ) -> Ints:
+        exact = bounds.closed.deadline
+        found = [exact] if exact is not None and can_meet(problem, exact) else []
+        self.simulations += bounds.closed.subtrees
+        if found and problem.cost(found[0]) <= bounds.floor:
+            return found[0]
         free = workloads_of(problem)
         variants = [free]
         if promise is not None:
             variants.append(free._replace(reserved=np.where(promise < problem.horizon, promise, 0)))
         orders = [_segments_in_order(problem, start) for start in starts]
+        if exact is not None:
+            orders.append(_segments_by(problem, exact))
 
         def cost(loads: Workloads, order: Indices) -> float:
             return problem.cost(deadlines_in_order(problem, loads, order)[0])
@@ -90,7 +98,7 @@ class Search:
         chains = [(loads, min(orders, key=partial(cost, loads))) for loads in variants]
         steps = max(deadlines_in_order(problem, *chain)[1] for chain in chains)
         best = self._anneal(problem, chains * (CHAINS // len(chains)), steps, bounds.floor, effort)
-        return deadlines_in_order(problem, *best)[0]
+        return min([deadlines_in_order(problem, *best)[0], *found], key=problem.cost)
 
     def _anneal(
         self, problem: Problem, starts: list[tuple[Workloads, Indices]], steps: int, floor: float, effort: float
@@ -133,7 +141,11 @@ def _segments_in_order(problem: Problem, order: Indices) -> Indices:
     """The segments below the root, as an order of jobs completes their paths."""
     last = np.zeros(problem.segment_count + 1, np.int64)
     np.maximum.at(last, problem.jobs.segment[order], np.arange(len(order)))
-    return np.argsort(problem.energised(last), kind="stable")[1:].astype(np.uint32)
+    return _segments_by(problem, last)
+
+
+def _segments_by(problem: Problem, done: Ints) -> Indices:
+    return np.argsort(problem.energised(done), kind="stable")[1:].astype(np.uint32)
 
 
 def _threshold_promise(problem: Problem, bounds: Bounds) -> Ints | None:
@@ -143,6 +155,6 @@ def _threshold_promise(problem: Problem, bounds: Bounds) -> Ints | None:
     if subtree is None:
         return None
     # With all crews here from the start the first tick always does (McNaughton 1959). Late crews can need more.
-    while deadlines_affordable(problem) and slack_under(problem, np.where(subtree, tick, problem.horizon)).min() < 0:
+    while deadlines_affordable(problem) and not can_meet(problem, np.where(subtree, tick, problem.horizon)):
         tick = min(problem.horizon, tick + 1 + (tick - bounds.threshold_tick) // 8)
     return np.where(subtree, tick, problem.horizon)

@@ -60,21 +60,23 @@ def earliest_deadlines(loads: Workloads, parent: Indices, order: Indices, slack:
         while tick > soonest and slack[np.uint32(tick - 1)] >= work:
             tick -= 1
         tick = max(tick, soonest)
-        back = 0
-        while back < longest:
-            last = _extend(loads, last, tick, booked, slack)
-            if slack[np.uint32(tick - back)] >= loads.due[np.uint32(first + back)]:
-                back += 1
+        while tick > last and loads.capacity[np.uint32(tick)] - booked < work:
+            tick += 1
+        last = _extend(loads, last, tick, booked, slack)
+        # A later deadline only eases the ticks that have been passed, so one walk back is enough.
+        earlier = tick - 1
+        while tick - earlier < longest:
+            if slack[np.uint32(earlier)] < loads.due[np.uint32(first + tick - earlier)]:
+                tick += 1
             else:
-                steps += back + 1
-                tick, back = tick + 1, 0
+                earlier -= 1
         if entry >= HOLD:
             tick = min(tick + entry // HOLD, loads.reserved[segment] or len(slack) - 1)
-            last = _extend(loads, last, tick, booked, slack)
+        last = _extend(loads, last, tick, booked, slack)
         _book(loads, segment, tick, last, 1, slack)
         booked += work
         deadline[segment] = tick
-        steps += 12 + longest + (last - tick) // 2
+        steps += 15 + 2 * longest + last - tick
     return steps
 
 
