@@ -13,6 +13,7 @@ from dashboard import state
 from dashboard.charts import crew_gantt
 from dashboard.feedback import working
 from dashboard.findings import facility_names, priority_cost
+from dashboard.maps.shapes import critical_first
 from dashboard.tables import HEADINGS, show_table
 from dashboard.text import counted, percent
 from engine.arrays import Ints
@@ -114,8 +115,8 @@ def facilities(plan: Plan) -> None:
             without = unprioritised(plan, np.array([each]))
             table.loc[each, "With no priority"] = without.facility_day[each]
             table.loc[each, "Cost (person-days)"] = round(priority_cost(plan, without))
-    st.caption("When each is back, and what its own priority adds to everyone else’s days without power.")
-    show_table(table)
+    st.caption("When each is back, and what its own priority adds to everyone else’s outage.")
+    show_table(table.iloc[critical_first(town.facilities)])
 
 
 def downloads(plan: Plan) -> None:
@@ -132,4 +133,5 @@ def downloads(plan: Plan) -> None:
             offer("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
         offer("Heuristic CSV", "-heuristic.csv", lambda: exports.to_csv(exports.schedule_table(plan, plan.baseline)))
         offer("Restoration CSV", "-restoration.csv", lambda: exports.to_csv(_restoration_table(plan)))
+        offer("Damage CSV", "-damage.csv", lambda: exports.to_csv(exports.damage_table(plan.community, plan.damage)))
         offer("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")

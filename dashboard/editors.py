@@ -11,6 +11,7 @@ import streamlit as st
 from dashboard import state
 from dashboard.feedback import show_error
 from dashboard.findings import facility_names
+from dashboard.maps.shapes import critical_first
 from dashboard.tables import fitted
 from engine.damage import Damage, damage_from_states
 from engine.errors import InputError
@@ -67,7 +68,7 @@ def damage_editor(damage: Damage | None) -> None:
             "crew": column.SelectboxColumn(
                 "Crew on it", options=["", *dict.fromkeys([*crews.names, *shown.in_hand.values()])]
             ),
-            "kind": column.TextColumn("Kind"),
+            "kind": None if all(town.network.names) else column.TextColumn("Kind"),
             "name": column.TextColumn("Name") if any(town.network.names) else None,
         },
     )
@@ -75,12 +76,20 @@ def damage_editor(damage: Damage | None) -> None:
 
 def crews_editor() -> None:
     crews = state.inputs().options.crews
+
+    def apply(edited: pd.DataFrame) -> None:
+        new = read_crews(edited)
+        state.set_crews(new)
+        rows = edited["crew"].dropna().loc[lambda names: names.str.strip() != ""].index
+        renamed = {crews.names[row]: name for row, name in zip(rows, new.names, strict=False) if row < len(crews)}
+        state.rename_crews({old: name for old, name in renamed.items() if old not in new.names})
+
     st.caption("Rename a crew, or add one in the last row with the day on which it arrives. Day 0 is now.")
     _edit(
         "crews",
         crews,
         crews_table(crews),
-        lambda edited: state.set_crews(read_crews(edited)),
+        apply,
         num_rows="dynamic",
         hide_index=True,
         column_config={"crew": column.TextColumn("Crew"), "from_day": column.NumberColumn("Arrives on day", default=0)},
@@ -92,19 +101,20 @@ def facilities_editor() -> None:
     facilities, priority = town.facilities, facility_priority(town, options)
 
     def apply(edited: pd.DataFrame) -> None:
+        edited = edited.sort_index()
         people = edited["priority"].fillna(0).to_numpy(float)
         changed = {facilities.ids[each]: float(people[each]) for each in np.flatnonzero(people != priority)}
         kept = tuple(pair for pair in options.priorities if pair[0] not in changed)
         state.choose(priorities=kept + tuple(changed.items()))
         state.set_backup_days(edited["backup_days"].to_numpy(float))
 
-    st.caption(
-        "A facility with a priority counts as that many people. Backup is how long its own supply lasts from now."
-    )
+    st.caption("A priority counts a facility as that many people. Backup runs from now.")
     _edit(
         "facilities",
         (facilities, options.priorities, options.critical_first),
-        pd.DataFrame({"name": facility_names(town), "priority": priority, "backup_days": facilities.backup_days}),
+        pd.DataFrame({"name": facility_names(town), "priority": priority, "backup_days": facilities.backup_days}).iloc[
+            critical_first(facilities)
+        ],
         apply,
         hide_index=True,
         disabled=["name"],

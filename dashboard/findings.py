@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from dashboard.text import counted, heuristic_words, listed, moment, number, percent
+from dashboard.text import counted, gap_percent, heuristic_words, listed, moment, number, percent
 from engine.community import Community
 from engine.fragility import KINDS
 from engine.recovery.morning import Morning, crews_moved
@@ -67,10 +67,14 @@ def first_moves(plan: Plan) -> str:
     schedule = recovery.schedule
     jobs = schedule.component[schedule.start_day == schedule.start_day.min()].tolist()
     substations = [job for job in jobs if KINDS[network.kind[job]] == "substation"]
-    others = Counter(KINDS[network.kind[job]] for job in jobs if job not in substations)
+    lines = Counter(network.names[job] for job in jobs if job not in substations)
     work = [network.names[job] or f"substation {network.ids[job]}" for job in substations]
     work = [counted(len(work), "substation")] if len(work) > 2 else work
-    work += [counted(count, f"{kind} repair") for kind, count in others.items()]
+    for name, crews in lines.most_common(1):
+        if name and crews > 1:
+            work.append(f"{name} ({lines.pop(name)} crews)")
+    if lines:
+        work.append(counted(lines.total(), "other repair" if work else "line repair"))
     sentence = f"Start with {listed(work, len(work))}."
 
     waiting = np.flatnonzero((recovery.zone_day > 0) & (zones.population > 0))
@@ -103,6 +107,13 @@ def bottleneck(plan: Plan) -> str | None:
     if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
         sentence += " Every policy that starts on it at once, and has the lines ready by then, ties."
     return sentence
+
+
+def proof_outcome(before: Plan, after: Plan) -> str:
+    found = "The proof found a better plan" if less(after.score, before.score) else "The plan stands"
+    if after.optimal:
+        return f"{found}, and no plan can beat it."
+    return f"{found}, within {gap_percent(after.gap):.1f}% of the best possible. It was {gap_percent(before.gap):.1f}%."
 
 
 def backup_warnings(plan: Plan) -> list[str]:
@@ -142,8 +153,8 @@ def what_changed(plan: Plan, earlier: Morning) -> list[str]:
     edits = {
         "newly found": (work > 0) & (work_then == 0),
         "already done": (work == 0) & (work_then > 0),
-        "longer": (work > work_then + 1e-6) & (work_then > 0),
-        "shorter": (work < work_then - 1e-6) & (work > 0),
+        "taking longer": (work > work_then + 1e-6) & (work_then > 0),
+        "taking less time": (work < work_then - 1e-6) & (work > 0),
     }
     report = [f"{counted(int(which.sum()), 'repair')} {how}" for how, which in edits.items() if which.any()]
     sentences = [f"The report has {listed(report, len(report))}." if report else "The report is as the plan expected."]
@@ -155,7 +166,7 @@ def what_changed(plan: Plan, earlier: Morning) -> list[str]:
         extra = round(now.outage_person_days - then.outage_person_days)
         outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
         sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")
-    if moved := crews_moved(now.schedule, plan.damage, options):
+    if moved := sorted(crews_moved(now.schedule, plan.damage, options), key=options.crews.names.index):
         sentences.append(f"Taken off an unfinished job: {'crew' if len(moved) == 1 else 'crews'} {listed(moved, 8)}.")
     else:
         sentences.append("No crew is taken off an unfinished job.")

@@ -1,4 +1,4 @@
-"""What the server was started with. Set once, and the only state that browser tabs share."""
+"""What the server was started with. It is the only state that browser tabs share."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from engine.community import Community
 class Launch:
     offline: bool = False
     community: Community | None = None  # the town that a new tab opens on; None for Gilroy
+    compiling: bool = False  # on the first start on this computer, until the kernels are ready
 
 
 LAUNCH = Launch()

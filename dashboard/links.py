@@ -102,10 +102,13 @@ def read_link(query: Mapping[str, str], usual: Inputs) -> tuple[Inputs, list[str
 
 
 def write_link(inputs: Inputs, usual: Inputs) -> dict[str, str]:
-    """The choices that are not the usual ones. Files stay in their tab."""
+    """The choices that are not the usual ones. Files and edits stay in their tab, with whatever needs them."""
+    while inputs.before:  # a later morning's dates and arrivals would not fit the first day's damage
+        inputs = inputs.before
+    left_out = () if inputs.community.network is usual.community.network else ("epicentre", "serve", "priorities")
     query = {}
     for name, form in _FORMS.items():
         value = inputs.setting(name)
-        if value != usual.setting(name) and value is not None and value is not inputs.priority_list:
+        if name not in left_out and value not in (usual.setting(name), None, inputs.priority_list):
             query[name] = form.write(value)
     return {name: text for name, text in query.items() if len(text) <= LONGEST_VALUE}

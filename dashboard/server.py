@@ -1,6 +1,7 @@
 """Serves the dashboard. Every setting is made here, so it runs from any folder and needs no file of its own."""
 
 import errno
+import importlib
 import os
 import socket
 import sys
@@ -30,6 +31,7 @@ SETTINGS: dict[str, Any] = {
     "logger.level": "warning",
     "client.toolbarMode": "viewer",  # the theme switch, and no deploy button
     "client.showErrorLinks": False,
+    "client.disableDataExport": True,  # its CSV would let a name such as =1+1 become a formula
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # a full collection takes longer than a frame of the replay
     "theme.baseFontSize": 15,
@@ -62,8 +64,23 @@ def serve(port: int, address: str, offline: bool, community: Path | None = None)
             setattr(net_util, look_up, lambda: None)
     settings = SETTINGS | {"server.port": port, "server.address": address}
     bootstrap.load_config_options(settings)
+    _get_ready()
     threading.Thread(target=_announce, args=(address, port), daemon=True).start()
     bootstrap.run(str(SCRIPT), False, [], settings)
+
+
+def _get_ready() -> None:
+    """Load the pages now, and the kernels while the browser opens."""
+    importlib.import_module("dashboard.app")
+    from engine.recovery.kernels.compiler import never_compiled
+    from engine.recovery.planner import warm_up
+
+    def load_kernels() -> None:
+        warm_up()
+        LAUNCH.compiling = False
+
+    LAUNCH.compiling = never_compiled()
+    threading.Thread(target=load_kernels, daemon=True).start()
 
 
 def _check_free(address: str, port: int) -> None:

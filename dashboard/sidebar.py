@@ -43,6 +43,7 @@ def render() -> None:
 def _report(inputs: Inputs, repairs: int) -> None:
     carried = f", carried on from day {number(inputs.earlier.day)}" if inputs.earlier and inputs.earlier.day else ""
     st.markdown(f"**Damage report**  \n{counted(repairs, 'repair')} to do{carried}")
+    st.caption("It stays in this tab. **Save scenario** on the Plan page keeps it.")
     if inputs.before:
         st.button("Back to the earlier plan", icon=":material/undo:", on_click=state.go_back, width="stretch")
     elif inputs.community.geographic:

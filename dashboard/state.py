@@ -1,6 +1,6 @@
 """One browser tab's inputs and results. Nothing here is shared between tabs, and every store is bounded."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -20,7 +20,7 @@ from engine.options import Crews, Options, PriorityList
 from engine.progress import Progress
 from engine.recovery.morning import Morning
 from engine.recovery.plan import Plan
-from engine.recovery.planner import make_plan
+from engine.recovery.planner import COMPILING, make_plan
 from engine.scenario import Scenario
 from gis_data.testbed import load_gilroy
 
@@ -113,7 +113,7 @@ def _search_key() -> Hashable:
 
 
 def _search(progress: Progress) -> Plan:
-    progress("Planning", 0.0)
+    progress(COMPILING if LAUNCH.compiling else "Planning", 0.0)
     return make_plan(inputs().community, current_damage(), current_scenario().options, progress, inputs().earlier)
 
 
@@ -135,11 +135,13 @@ def heuristic_plan(plan: Plan, heuristic: str | PriorityList, search: str, progr
     return make_plan(plan.community, plan.damage, options, progress)
 
 
-def prove(plan: Plan, progress: Progress) -> None:
+def prove(plan: Plan, progress: Progress) -> Plan:
     """Tighten the current plan's bound. Neither the plan nor the bound can get worse."""
     options = replace(current_scenario().options, prove=True)
     proved = make_plan(plan.community, plan.damage, options, progress, Morning(plan, 0))
-    _keep(replace(proved, lower_bound=min(proved.score, max(proved.lower_bound, plan.lower_bound))))
+    proved = replace(proved, lower_bound=min(proved.score, max(proved.lower_bound, plan.lower_bound)))
+    _keep(proved)
+    return proved
 
 
 def _keep(plan: Plan) -> None:
@@ -181,6 +183,14 @@ def set_damage(damage: Damage | None) -> None:
 def set_crews(crews: Crews | None) -> None:
     """None goes back to as many numbered crews, all here now."""
     choose(crews=crews or Crews.numbered(len(inputs().options.crews)))
+
+
+def rename_crews(new_names: Mapping[str, str]) -> None:
+    """Keep renamed crews on the jobs that the report has them on."""
+    if damage := inputs().damage:
+        in_hand = {job: new_names.get(name, name) for job, name in damage.in_hand.items()}
+        if in_hand != damage.in_hand:
+            set_damage(replace(damage, in_hand=in_hand))
 
 
 def set_priority_list(priorities: PriorityList | None) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from engine.options import PriorityList
+from engine.options import Options, PriorityList
 from gis_data.exports import calendar_time
 
 HEURISTIC_LABELS = {
@@ -37,6 +37,12 @@ def heuristic_label(heuristic: str | PriorityList) -> str:
     """Plain text, which may hold a user's file name."""
     name = heuristic if isinstance(heuristic, str) else heuristic.name
     return HEURISTIC_LABELS.get(name, f"Your list ({name})")
+
+
+def plan_label(options: Options) -> str:
+    if options.search == "auto" or options.prove:
+        return "Relight’s plan"
+    return "The plan, with no search" if options.search == "none" else SEARCH_LABELS[options.search]
 
 
 def heuristic_words(name: str) -> str:

@@ -10,8 +10,7 @@ import pydeck as pdk
 
 from dashboard import theme
 from dashboard.maps.canvas import Rows, View, to_world
-from dashboard.maps.shapes import Shapes
-from engine.recovery.demand import CRITICAL_KINDS
+from dashboard.maps.shapes import Shapes, critical_first
 
 Colour = list[int] | str
 
@@ -78,7 +77,7 @@ def place_labels(shapes: Shapes, view: View, width: int, retailers: bool = False
     """The names of substations and facilities, the most critical first, as far as they fit in the first view."""
     network, facilities = shapes.community.network, shapes.community.facilities
     places = [(network.names[each] or network.ids[each], shapes.component_at[each]) for each in shapes.substations]
-    for each in sorted(range(len(facilities)), key=lambda each: facilities.kinds[each] not in CRITICAL_KINDS):
+    for each in critical_first(facilities):
         if retailers or facilities.kinds[each] != "retailer":
             places.append((facilities.names[each] or facilities.ids[each], shapes.facility_at[each]))
 

@@ -8,8 +8,9 @@ from dashboard import state
 from dashboard.maps.canvas import positions
 from dashboard.text import counted
 from engine.arrays import Floats, Ints
-from engine.community import Community
+from engine.community import Community, Facilities
 from engine.fragility import KINDS
+from engine.recovery.demand import CRITICAL_KINDS
 
 MOST_LINES = 30_000  # more would be lost in the picture, and slow the browser
 
@@ -64,6 +65,11 @@ class Shapes:
         facilities = self.community.facilities
         rows = zip(facilities.ids, facilities.names, facilities.kinds, strict=True)
         return [f"{name or key}\n{kind.capitalize()}" for key, name, kind in rows]
+
+
+def critical_first(facilities: Facilities) -> list[int]:
+    """The order in which to list or label them."""
+    return sorted(range(len(facilities)), key=lambda each: facilities.kinds[each] not in CRITICAL_KINDS)
 
 
 def name_of(key: str, name: str) -> str:

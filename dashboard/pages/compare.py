@@ -16,7 +16,7 @@ from dashboard.findings import less, share_of
 from dashboard.maps import legend
 from dashboard.replay import Side, curves, player_for, replay
 from dashboard.tables import show_table
-from dashboard.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, number, percent
+from dashboard.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, number, percent, plan_label
 from engine.errors import InputError
 from engine.options import HEURISTICS, PriorityList
 from engine.recovery.plan import Plan, gap_to_bound
@@ -50,8 +50,7 @@ def render() -> None:
         stopped = _stopped() == run and not st.button("Finish the comparison", on_click=_stop, args=(None,))
     table, chart, maps = st.empty(), st.empty(), st.container(gap="xsmall")
 
-    ours = "Relight’s plan" if plan.options.search == "auto" else "The Plan page’s plan"
-    entries = [Entry(Side(ours, plan.recovery, theme.PLAN), "", improved=True)]
+    entries = [Entry(Side(plan_label(plan.options), plan.recovery, theme.PLAN), "", improved=True)]
     heuristics: list[str | PriorityList] = [*HEURISTICS, *([own_list] if own_list else [])]
     tasks = [(each, colour, how) for how in ("none", search) for each, colour in zip(heuristics, cycle(theme.SERIES))]
     done: dict[Hashable, Entry] = state.remember("compared", plan.recovery, dict)

@@ -19,4 +19,4 @@ def render() -> None:
 def _chapter(path: Path) -> tuple[str, str]:
     """The title and the rest. Links to other files of the manual lead nowhere here, so only their words stay."""
     title, _, text = path.read_text(encoding="utf-8").partition("\n")
-    return title.lstrip("# "), re.sub(r"\[([^\]]+)\]\((?!https?://|#)[^)]*\)", r"\1", text)
+    return title.lstrip("# "), re.sub(r"!?\[([^\]]+)\]\((?!https?://|#)[^)]*\)", r"\1", text)

@@ -13,7 +13,7 @@ from dashboard.feedback import show_error, working
 from dashboard.maps import legend, value_map
 from dashboard.replay import Side, curves, player_for, replay
 from dashboard.tables import jobs_on, show_table
-from dashboard.text import SEARCH_LABELS, counted, escape, gap_percent, heuristic_label, number, percent
+from dashboard.text import counted, escape, gap_percent, heuristic_label, number, percent, plan_label
 from engine.damage import Damage
 from engine.errors import InputError
 from engine.recovery.morning import Morning
@@ -58,7 +58,8 @@ def render() -> None:
         _notes(plan)
     if proof_asked:
         with working(stoppable=True) as progress:
-            state.prove(plan, progress)
+            proved = state.prove(plan, progress)
+        st.toast(findings.proof_outcome(plan, proved), duration="long")
         st.rerun()
 
 
@@ -164,14 +165,16 @@ def _morning(plan: Plan, earlier: Morning) -> None:
         then, now = (np.concatenate([each.zone_day, each.facility_day]) for each in (earlier.rest, plan.recovery))
         table = pd.DataFrame({"Place": findings.load_names(plan.community), "Was day": then, "Now day": now})
         moved = np.argsort(then - now, kind="stable")
-        if len(moved := moved[~np.isclose(then, now)[moved]]):
+        matters = ~np.isclose(then, now)
+        matters[: len(plan.community.zones)] &= plan.community.zones.population > 0
+        if len(moved := moved[matters[moved]]):
             show_table(table.iloc[moved], most_rows=6)
 
 
 def _recovery(plan: Plan) -> None:
-    earlier, search = state.inputs().earlier, plan.options.search
+    earlier = state.inputs().earlier
     heuristic = Side(heuristic_label(plan.baseline_heuristic), plan.baseline, theme.BASELINE)
-    ours = Side("Relight’s plan" if search == "auto" else SEARCH_LABELS[search], plan.recovery, theme.PLAN)
+    ours = Side(plan_label(plan.options), plan.recovery, theme.PLAN)
     # A first look opens on the headline's day, where the maps differ. A morning opens on its own first jobs.
     player = player_for(plan, (heuristic, ours), 0.0 if earlier else plan.recovery.days_to_threshold)
     maps = st.container(gap="xsmall")

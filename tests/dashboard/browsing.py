@@ -74,7 +74,7 @@ def running_browser():
         browser.close()
 
 
-def open_tab(browser, url, width=1440, height=900, scheme="light"):
+def open_tab(browser, url, width=1440, height=900, scheme="light", wait=True):
     """A settled page that has no internet. `page.refused` lists what it asked of other machines."""
     page = browser.new_page(viewport={"width": width, "height": height}, color_scheme=scheme)
     page.set_default_timeout(PATIENCE_MS / 2)
@@ -86,7 +86,8 @@ def open_tab(browser, url, width=1440, height=900, scheme="light"):
 
     page.route(lambda address: urlsplit(address).hostname not in ("127.0.0.1", "localhost", None), refuse)
     page.goto(url)
-    settle(page)
+    if wait:
+        settle(page)
     return page
 
 
@@ -128,6 +129,14 @@ def enter(page, label, text):
 
 def click(page, label, role="button"):
     page.get_by_role(role, name=label).first.click()
+    settle(page)
+
+
+def move_to_step(page, step):
+    """Move the replay's slider."""
+    slider = page.get_by_role("slider", name="Day")
+    for key in ["Home"] + ["ArrowRight"] * step:
+        slider.press(key)
     settle(page)
 
 
