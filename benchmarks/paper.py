@@ -120,7 +120,7 @@ def print_causes(threshold: StudyResults, full_budget: StudyResults) -> None:
 def main(folder: Path | None = None) -> None:
     print(f"{SCENARIOS} earthquakes, {CREWS} crews, {CANDIDATES:,} candidates. Brackets are 95% confidence intervals.")
     with tempfile.TemporaryDirectory() as temporary:
-        out, case_2 = folder or Path(temporary), ("none", "random", "auto")
+        out, case_2 = folder or Path(temporary), ("none", "random", "one-step", "auto")
         homes = study(out / "case-1", Options(candidates=CANDIDATES), ("none", "one-step", "n-step", "auto"))
         print_policies("Case 1 (homes), least outage", homes)
         print_pools(homes)

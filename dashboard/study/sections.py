@@ -1,7 +1,7 @@
 """What the page and the report both show: four sections, each with its answer, charts, map and table."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -18,6 +18,7 @@ from engine.study.findings import chance_words, counted, with_interval
 Row = dict[str, str]
 
 MOST_BARS = 12
+MOST_POLICIES_SIDE_BY_SIDE = 4  # a longer legend needs the whole width
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +194,9 @@ def which_policy(view: View) -> Section:
             }
         )
     answer = findings.gain_finding(results, view.policy, view.crews)
-    return Section(answer or f"{view.policy.label} is not compared with another policy.", tuple(pictures), table)
+    crowded = len(gains) > MOST_POLICIES_SIDE_BY_SIDE
+    charts = tuple(replace(chart, wide=crowded) for chart in pictures)
+    return Section(answer or f"{view.policy.label} is not compared with another policy.", charts, table)
 
 
 def sections_of(design: StudyDesign) -> dict[str, Callable[[View], Section]]:

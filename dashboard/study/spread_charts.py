@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard import theme
-from dashboard.study.figures import add_guide, literal, new_figure, policy_lines
+from dashboard.study.figures import HEIGHT, add_guide, literal, new_figure, policy_lines
 from dashboard.study.view import View
 from engine.arrays import Floats
 from engine.study.answers import gain
@@ -84,28 +84,26 @@ def _bin_width(span: float, least: float) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
 
 
-def _add_histogram(figure: go.Figure, values: Floats, width: float, name: str, colour: str) -> None:
-    """Each bar holds what is over its left edge and up to its right one, as a deadline does."""
-    bins, counts = np.unique(np.ceil(values / width - 1e-9), return_counts=True)
-    figure.add_bar(
+def _histogram(values: Floats, width: float, policy: Policy, colour: str) -> go.Bar:
+    """Each bar holds what is over its left edge and up to its right one, as a deadline does. The first holds 0 too."""
+    bins, counts = np.unique(np.maximum(np.ceil(values / width - 1e-9), 1), return_counts=True)
+    return go.Bar(
         x=(bins - 0.5) * width,
         y=counts / len(values),
+        width=0.9 * width,
         customdata=np.column_stack([(bins - 1) * width, bins * width]),
-        name=name,
+        name=literal(policy.label),
         marker={"color": colour, "line": {"width": 0}},
-        hovertemplate="Over %{customdata[0]:,.6~g}, up to %{customdata[1]:,.6~g}: %{y:.1%}",
-        width=None if len(bins) > 1 and np.diff(bins).min() == 1 else width * 0.9,
+        hovertemplate="%{customdata[0]:,.6~g} to %{customdata[1]:,.6~g}: %{y:.1%}",
     )
-    figure.update_yaxes(tickformat=".0%")
-    figure.update_layout(bargap=0.1)
 
 
 def days_histogram(view: View) -> go.Figure:
     days, figure = view.scores("days_to_threshold"), new_figure(f"Days until {view.threshold} are back", "Earthquakes")
     colour = policy_lines(view.results.design)[view.policy]["color"]
-    _add_histogram(figure, days, _bin_width(days.max(), 0.5), literal(view.policy.label), colour)
+    figure.add_trace(_histogram(days, _bin_width(days.max(), 0.5), view.policy, colour))
     add_guide(figure, f"Deadline, {counted(view.target.deadline_days, 'day')}", x=view.target.deadline_days)
-    return figure
+    return figure.update_yaxes(tickformat=".0%")
 
 
 def chance_by_day(view: View) -> go.Figure:
@@ -128,24 +126,19 @@ def chance_by_day(view: View) -> go.Figure:
 
 
 def served_histograms(view: View) -> go.Figure:
-    """Outlines, which can lie over each other where bars would hide each other."""
-    figure, lines = new_figure("People served per day (F2)", "Earthquakes"), policy_lines(view.results.design)
+    """One under the other on the same scales, where they cannot hide each other."""
+    lines = policy_lines(view.results.design)
+    figure = new_figure("", "", height=max(HEIGHT, 130 + 60 * len(lines)))
+    figure.set_subplots(len(lines), 1, shared_xaxes=True, vertical_spacing=0.2 / len(lines))
     population = view.results.design.community.population
     width = _bin_width(population, 1e-6)
-    edges = np.arange(math.ceil(population / width + 1e-6) + 1) * width
-    for policy, line in lines.items():
-        counts, _ = np.histogram(view.scores("people_served_per_day", policy), edges)
-        figure.add_scatter(
-            x=np.repeat(edges, 2),
-            y=np.concatenate([[0], np.repeat(counts, 2), [0]]) / len(view.results),
-            name=literal(policy.label),
-            mode="lines",
-            line=line | {"width": 2},
-            fill="tozeroy",
-            fillcolor=theme.translucent(line["color"], 0.14),
-            hovertemplate="%{y:.1%} of earthquakes",
-        )
-    return figure.update_yaxes(tickformat=".0%")
+    for row, (policy, line) in enumerate(lines.items(), start=1):
+        bars = _histogram(view.scores("people_served_per_day", policy), width, policy, line["color"])
+        figure.add_trace(bars, row=row, col=1)
+    figure.update_xaxes(range=[-width / 2, population + width])
+    figure.update_yaxes(range=[0, 1.05 * max(max(bars.y) for bars in figure.data)], tickformat=".0%", nticks=4)
+    figure.update_xaxes(title_text="People served per day (F2)", row=len(lines))
+    return figure.update_yaxes(title_text="Earthquakes", row=(len(lines) + 1) // 2)
 
 
 def moving_averages(view: View) -> go.Figure:

@@ -20,6 +20,7 @@ from engine.study.stretches import Stretches, find_stretches
 MAX_SCENARIOS = 100_000
 DEFAULT_SCENARIOS = 200
 SEED_LIMIT = 10**9  # a spreadsheet shows longer numbers as 1.2E+11, and saves them so
+_POOL_WORDS = {"all": "exhaustive", "n-step": "N-step", "random": "random-pool"}
 
 
 class Policy(NamedTuple):
@@ -35,7 +36,7 @@ class Policy(NamedTuple):
             return f"{base} alone"
         if self.search == "auto":
             return "Relight’s plan" if self.heuristic == "auto" else f"{base} + Relight’s search"
-        return f"{base} + {'exhaustive' if self.search == 'all' else self.search} rollout"
+        return f"{base} + {_POOL_WORDS.get(self.search, self.search)} rollout"
 
 
 @dataclass(frozen=True, eq=False)

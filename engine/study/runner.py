@@ -94,7 +94,9 @@ def _share_out(design: StudyDesign, to_do: deque[int], workers: Workers, tally: 
     running: set[Future[Outcome]] = set()
     while to_do or running:
         count = workers.count()
-        tally.report_if_due("" if count else "waiting for a Dask worker to join (start one with `dask worker`)")
+        tally.report_if_due(
+            "" if count else "waiting for a Dask worker (start `dask worker` where Relight is installed)"
+        )
         while to_do and len(running) < TASKS_PER_WORKER * max(count, 1):
             running.add(workers.submit(partial(run_scenario, design, to_do.popleft())))
         ready, running = wait(running, REPORT_SECONDS, FIRST_COMPLETED)

@@ -12,7 +12,7 @@ from engine.recovery.demand import demand_of
 from engine.recovery.pools import SegmentTree
 
 # Each candidate costs a plan an earthquake, and a plan's cost grows with the network.
-CANDIDATES_TIMES_COMPONENTS = 25_000
+CANDIDATES_TIMES_COMPONENTS = 80_000
 FEWEST_CANDIDATES, MOST_CANDIDATES = 8, 80
 SUBSTATION = KINDS.index("substation")
 

@@ -1,5 +1,6 @@
 """Where a study's earthquakes are planned: in joblib's worker processes, or on a Dask cluster through its backend."""
 
+import logging
 import os
 import signal
 import threading
@@ -53,7 +54,7 @@ def _serve(parent: int) -> None:
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
     """Tasks go to the backend one by one, as `joblib.Parallel` waits for ever for a task that the cluster gives up."""
-    with _connect(address) as client, parallel_config(backend="dask", client=client):
+    with _client(address) as client, parallel_config(backend="dask", client=client):
         backend, _ = get_active_backend()
         lost = InputError(f"The Dask scheduler at {address} stopped answering. {CONTINUE}")
 
@@ -63,8 +64,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
 
         def result(future: Future[Any]) -> Any:
             if error := future.exception():
+                cause = " ".join(f"{type(error).__name__}: {error}".split())
                 raise InputError(
-                    f"The Dask cluster at {address} could not plan an earthquake ({error!r}). Check that the "
+                    f"The Dask cluster at {address} could not plan an earthquake ({cause}). Check that the "
                     f"scheduler and every worker run this release of Relight and have enough memory. {CONTINUE}"
                 )
             if isinstance(future.result(), BaseException):  # how the backend hands over a cancelled task
@@ -83,6 +85,18 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         finally:
             backend.abort_everything()
             backend.stop_call()
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    client, log = _connect(address), logging.getLogger("distributed.client")
+    try:
+        yield client
+    finally:
+        # A client that has lost its scheduler logs a traceback as it closes, which would bury the message.
+        was_disabled, log.disabled = log.disabled, True
+        client.close()
+        log.disabled = was_disabled
 
 
 def _connect(address: str) -> Any:

@@ -48,7 +48,7 @@ def test_the_charts_draw_the_results(results):
     assert spread_charts.moving_averages(view).data[1].y == pytest.approx(rows.days_to_threshold.expanding().mean())
     bars = spread_charts.days_histogram(view).data[0]
     for (low, high), share in zip(bars.customdata, bars.y, strict=True):
-        assert share == pytest.approx(rows.days_to_threshold.between(low, high, inclusive="right").mean())
+        assert share == pytest.approx(rows.days_to_threshold.between(low or -1, high, inclusive="right").mean())
     assert sum(bars.y) == pytest.approx(1)
 
 
