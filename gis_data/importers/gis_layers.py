@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,14 +11,12 @@ import shapely
 from shapely.geometry import shape
 
 from engine.errors import InputError
-from gis_data import geopackage
 from gis_data.files import read_bytes
+from gis_data.geopackage import PLAIN_STEM, checked_copy, plain_copy
 from gis_data.importers.text import as_name
 
 GEOJSON_TYPES = ("FeatureCollection", "Feature")
-# GDAL picks its driver by content, and some drivers follow references to other files and to servers. No such
-# format can start as these two must.
-SIGNATURES = {".shp": (b"\x00\x00\x27\x0a", "Shapefile"), ".gpkg": (geopackage.SIGNATURE, "GeoPackage")}
+SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"  # no format that refers to other files or servers starts so
 
 ID_COLUMNS = ("id", "facilityid", "assetid", "lineid", "name", "objectid", "fid")
 KIND_COLUMNS = ("kind", "type", "role", "class", "category", "amenity", "power", "layer")
@@ -82,24 +79,16 @@ def binary_layers(path: Path) -> list[Layer]:
     """The layer of a Shapefile, or those of a GeoPackage."""
     import pyogrio
 
-    suffix = path.suffix.lower()
-    signature, format_name = SIGNATURES[suffix]
-    parts = {suffix: read_bytes(path)}
-    if not parts[suffix].startswith(signature):
-        raise InputError(f"{path.name}: this is not a {format_name}, despite its name. Export the layer again as one.")
-    if suffix == ".shp":
-        parts |= _companions(path)
-    # Under a plain name, since a path with "!" in it is read as the address of something else.
-    with tempfile.TemporaryDirectory(prefix="relight-") as scratch, warnings.catch_warnings(action="ignore"):
-        for ending, content in parts.items():
-            Path(scratch, f"layer{ending}").write_bytes(content)
-        copy = Path(scratch, f"layer{suffix}")
+    is_shapefile = path.suffix.lower() == ".shp"
+    opened = plain_copy(_shapefile_parts(path)) if is_shapefile else checked_copy(path, path.name)
+    with opened as copy, warnings.catch_warnings(action="ignore"):
         try:
-            if suffix == ".shp":
-                return [_binary_layer(copy, "layer", path.stem, path.name)]
+            if is_shapefile:
+                return [_binary_layer(copy, PLAIN_STEM, path.stem, path.name)]
             tables = [table for table, geometry_type in pyogrio.list_layers(copy) if geometry_type]
             return [_binary_layer(copy, table, table, f"{path.name}, layer {table}") for table in tables]
         except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+            format_name = "Shapefile" if is_shapefile else "GeoPackage"
             raise InputError(f"{path.name}: the {format_name} is damaged. Export it again.") from None
 
 
@@ -116,14 +105,17 @@ def _binary_layer(file: Path, table: str, name: str, where: str) -> Layer:
     return Layer(where, crs.to_wkt() if crs and (crs.is_geographic or crs.is_projected) else None, features)
 
 
-def _companions(path: Path) -> dict[str, bytes]:
+def _shapefile_parts(path: Path) -> dict[str, bytes]:
+    if not (shapes := read_bytes(path)).startswith(SHAPEFILE_SIGNATURE):
+        raise InputError(f"{path.name}: this is not a Shapefile, despite its name. Export the layer again as one.")
     present = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()}
     if missing := [path.stem + suffix for suffix in (".shx", ".dbf") if suffix not in present]:
         raise InputError(
             f"{path.name}: a Shapefile is several files, and {' and '.join(missing)} cannot be found. "
             "Put them all, with the .prj, into one folder or zip."
         )
-    return {suffix: read_bytes(present[suffix]) for suffix in (".shx", ".dbf", ".prj", ".cpg") if suffix in present}
+    companions = [suffix for suffix in (".shx", ".dbf", ".prj", ".cpg") if suffix in present]
+    return {".shp": shapes} | {suffix: read_bytes(present[suffix]) for suffix in companions}
 
 
 def _geojson_crs(crs: Any, path: Path) -> str | None:
