@@ -12,7 +12,7 @@ SERVES = ("homes", "homes+retailers")
 HEURISTICS = ("conversion", "greedy", "smart", "betweenness", "random")
 SEARCHES = ("auto", "none", "one-step", "n-step", "random", "all")
 DEFAULT_CREWS = 10
-DEFAULT_SEED = 1
+DEFAULT_SEED = 97  # of seeds 1 to 200, the nearest to the median damage and the median gain in Gilroy
 MAX_CANDIDATES = 10**10
 
 

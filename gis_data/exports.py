@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
+from engine.calendar import time_after
 from engine.community import Community
 from engine.damage import Damage, damage_from_states
 from engine.errors import InputError
@@ -152,12 +153,7 @@ def _calendar(start: datetime | None, days: Mapping[str, Floats]) -> Columns:
 
 def calendar_time(start: datetime, day: float) -> str:
     """The time on the clock when `day` days have elapsed, to the minute, with its UTC offset if `start` has a zone."""
-    try:
-        elapsed = timedelta(minutes=round(day * 1440))
-        time = (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo) if start.tzinfo else start + elapsed
-    except OverflowError:
-        raise InputError(f"start is {start}, so day {day:g} is off the calendar. Give another start.") from None
-    return time.isoformat(sep=" ", timespec="minutes")
+    return time_after(start, day).isoformat(sep=" ", timespec="minutes")
 
 
 def to_csv(table: "DataFrame") -> bytes:

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import UTC, timedelta
 from functools import cached_property
 
 import numpy as np
 
+from engine.arrays import Floats
+from engine.calendar import time_after
+from engine.community import Community
 from engine.damage import Damage
 from engine.errors import InputError
 from engine.options import Crews, Options
@@ -58,16 +60,18 @@ class Morning:
         return Damage(before.state, repair_days, dict(zip(whole.component[running].tolist(), crews, strict=True)))
 
     @cached_property
+    def community(self) -> Community:
+        """The town, with what is left of each facility's backup supply."""
+        town = self.plan.community
+        backup_days = np.maximum(town.facilities.backup_days - self.day, 0)
+        return replace(town, facilities=replace(town.facilities, backup_days=backup_days))
+
+    @cached_property
     def options(self) -> Options:
         """The plan's options, with arrivals and the calendar counted from today."""
         options = self.plan.options
         crews = Crews(options.crews.names, tuple(max(0.0, day - self.day) for day in options.crews.from_day))
-        start = options.start
-        if start and start.tzinfo:  # elapsed time, across any change of the clocks
-            start = (start.astimezone(UTC) + timedelta(days=self.day)).astimezone(start.tzinfo)
-        elif start:
-            start += timedelta(days=self.day)
-        return replace(options, crews=crews, start=start)
+        return replace(options, crews=crews, start=options.start and time_after(options.start, self.day))
 
     def rest_if_workable(self, damage: Damage, options: Options, tick_hours: float) -> Schedule | None:
         """The rest of the plan, if it fits today's damage, crews and tick exactly."""
@@ -80,7 +84,7 @@ class Morning:
         fits = np.allclose(worked, to_ticks(damage.repair_days, tick_hours), rtol=0, atol=1e-6)
         return rest if on_tick and fits and not schedule_faults(rest, damage, options) else None
 
-    def _from_today(self, days: np.ndarray) -> np.ndarray:
+    def _from_today(self, days: Floats) -> Floats:
         ticks = np.round((days - self.day) * 24 / self.plan.tick_hours)
         return np.maximum(ticks, 0) * self.plan.tick_hours / 24
 

@@ -11,6 +11,8 @@ from engine.recovery.plan import Plan
 from engine.recovery.planner import make_plan
 from engine.recovery.scoring import Recovery
 
+MOST_COSTED = 8  # facilities whose priority is costed on its own, as each takes another plan
+
 
 def prioritised(plan: Plan) -> Ints:
     """The facilities that have a priority."""
@@ -30,3 +32,8 @@ def without_priority(plan: Plan, facilities: Ints, progress: Progress = silent) 
 def past_backup(plan: Plan) -> Ints:
     """The facilities whose power returns after their backup supply has run out."""
     return np.flatnonzero(plan.recovery.facility_day > plan.community.facilities.backup_days + 1e-9)
+
+
+def priority_cost(plan: Plan, facilities: Ints, progress: Progress = silent) -> float:
+    """The person-days that everyone else waits longer because these facilities have priority."""
+    return max(0.0, plan.recovery.outage_person_days - without_priority(plan, facilities, progress).outage_person_days)

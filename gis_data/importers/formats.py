@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.community import Community
 from engine.errors import InputError
+from gis_data.community_writer import community_files
 from gis_data.files import is_clutter, read_bytes, unpacked
 from gis_data.importers.assembly import assemble
 from gis_data.importers.dss_files import choose_master, locate
@@ -28,6 +29,10 @@ _FORMATS = "Import an OpenDSS model (.dss), a pandapower network (.json) or GIS 
 class Imported:
     community: Community
     report: ImportReport
+
+    def files(self) -> dict[str, bytes]:
+        """The community's tables, with the report beside them."""
+        return community_files(self.community) | {"import_report.txt": self.report.text().encode()}
 
 
 def import_network(

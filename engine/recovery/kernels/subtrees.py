@@ -112,7 +112,7 @@ def grow(
                 depth -= 1
                 continue
             visits += 1
-            segment = np.int64(trailing_zeros(untried[depth]))
+            segment = trailing_zeros(untried[depth])  # type: ignore[call-arg]
             untried[depth] &= untried[depth] - 1
             work, worth = works[depth] + shape.work[segment], worths[depth] + step.worth[segment]
             if work + work_before[count] > step.room_next or early[depth] + shape.early_work[segment] > spare:

@@ -1,0 +1,74 @@
+"""A plan's figures as one object that JSON can hold."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.recovery.demand import facility_priority
+from engine.recovery.morning import Morning, crews_moved
+from engine.recovery.plan import Plan
+from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost
+from engine.recovery.scoring import Recovery
+
+
+def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
+    community, options, recovery = plan.community, plan.options, plan.recovery
+    summary = {
+        "town": community.name,
+        "components": len(community.network),
+        "damaged": plan.damage.count,
+        "population": int(community.population) if community.population.is_integer() else community.population,
+        "crews": len(options.crews),
+        **{name: getattr(options, name) for name in ("goal", "gamma", "serve", "search", "seed", "control_days")},
+        **_scores(recovery),
+        "people_served_per_day": recovery.people_served_per_day,
+        "resilience_index": recovery.resilience_index,
+        "finish_day": recovery.finish_day,
+        "interruptions": recovery.schedule.interruptions,
+        "travel_km": recovery.travel_km,
+        "baseline": {"heuristic": plan.baseline_heuristic, **_scores(plan.baseline)},
+        "tick_hours": plan.tick_hours,
+        "lower_bound": plan.lower_bound,
+        "gap": plan.gap,
+        "optimal": plan.optimal,
+        "simulations": plan.simulations,
+        "seconds": plan.seconds,
+        "crews_moved": crews_moved(recovery.schedule, plan.damage, options),
+        "facilities": _facilities(plan),
+        "warnings": [*plan.warnings, *_backup_warnings(plan)],
+    }
+    if earlier:
+        summary["previous"] = {"day": earlier.day, **_scores(earlier.rest)}
+    return summary
+
+
+def _scores(recovery: Recovery) -> dict[str, float]:
+    return {name: getattr(recovery, name) for name in ("outage_person_days", "days_to_threshold", "weighted_outage")}
+
+
+def _facilities(plan: Plan) -> list[dict[str, Any]]:
+    """Those with a priority or a backup supply."""
+    facilities, priority = plan.community.facilities, facility_priority(plan.community, plan.options)
+    costed = prioritised(plan)[:MOST_COSTED].tolist()
+    return [
+        {
+            "id": facilities.ids[index],
+            "name": facilities.names[index],
+            "restored_day": float(plan.recovery.facility_day[index]),
+            "priority": float(priority[index]),
+            "cost_person_days": priority_cost(plan, np.array([index])) if index in costed else None,
+            "backup_days": None if math.isnan(backup_days) else backup_days,
+        }
+        for index, backup_days in enumerate(facilities.backup_days.tolist())
+        if priority[index] or not math.isnan(backup_days)
+    ]
+
+
+def _backup_warnings(plan: Plan) -> list[str]:
+    facilities = plan.community.facilities
+    return [
+        f"{facilities.names[index] or facilities.ids[index]} has power again on day "
+        f"{plan.recovery.facility_day[index]:g}, but its backup runs out on day {facilities.backup_days[index]:g}."
+        for index in past_backup(plan)
+    ]

@@ -1,0 +1,127 @@
+"""The options that commands share. Each is None unless given, so that a saved scenario's own value can stand."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from engine.errors import InputError
+from engine.options import DEFAULT_SEED, Options
+
+
+def flag(*names: str, metavar: str | None = None, help: str, default: object) -> Any:
+    return typer.Option(*names, metavar=metavar, help=f"{help}  [default: {default}]", show_default=False)
+
+
+Community = Annotated[
+    Path | None, flag(metavar="PATH", help="The town: a folder, zip, workbook or GeoPackage.", default="Gilroy")
+]
+Seed = Annotated[
+    int | None, flag(metavar="N", help="Seeds the damage, the search and the random heuristic.", default=DEFAULT_SEED)
+]
+Magnitude = Annotated[float | None, flag(metavar="M", help="Moment magnitude.", default=6.9)]
+Fault = Annotated[str | None, flag(metavar="NAME", help="san-andreas, sargent or calaveras.", default="san-andreas")]
+Epicentre = Annotated[
+    str | None, flag(metavar="LON,LAT", help="Your own epicentre, in degrees.", default="on the fault")
+]
+ShakeMap = Annotated[
+    Path | None, flag(metavar="FILE", help="A USGS grid.xml, or its zip, as the shaking.", default="none")
+]
+Goal = Annotated[
+    str | None,
+    flag(
+        metavar="outage|threshold",
+        help="Fewest person-days without power, or fewest days to --gamma.",
+        default=Options.goal,
+    ),
+]
+Gamma = Annotated[
+    float | None, flag(metavar="SHARE", help="The threshold, as a share of people up to 1.", default=Options.gamma)
+]
+Serve = Annotated[
+    str | None,
+    flag(metavar="homes|homes+retailers", help="Whether people also need power at their shops.", default=Options.serve),
+]
+Candidates = Annotated[
+    int | None,
+    flag(
+        metavar="N",
+        help="Candidates to try: in each decision for the paper's searches, in all for auto.",
+        default="100,000 a decision; auto suits it to the town",
+    ),
+]
+Lookahead = Annotated[
+    int | None, flag(metavar="1|2", help="Decisions that the paper's searches look ahead.", default=Options.lookahead)
+]
+Prove = Annotated[
+    bool | None, flag("--prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off")
+]
+TimeLimit = Annotated[
+    float | None, flag(metavar="SECONDS", help="The most that --prove may take.", default=f"{Options.time_limit:g}")
+]
+Preemption = Annotated[
+    bool | None,
+    flag("--preemption/--no-preemption", help="Whether a crew may leave a repair unfinished.", default="it may"),
+]
+TickHours = Annotated[
+    float | None,
+    flag(metavar="H", help="The step of time, in hours.", default="the longest of 12, 6, 3, 1 and 0.25 that fits"),
+]
+Priority = Annotated[
+    list[str] | None,
+    flag(
+        metavar="FACILITY=PEOPLE",
+        help="Count a facility, by id or kind, as so many people. Repeatable.",
+        default="the town's own",
+    ),
+]
+CriticalFirst = Annotated[
+    bool | None,
+    flag(
+        "--critical-first/--no-critical-first",
+        help="Count each hospital and water works as the whole town.",
+        default="off",
+    ),
+]
+Start = Annotated[
+    str | None,
+    flag(
+        metavar="DATETIME", help="Day 0 on the calendar, as in '2027-03-12 08:00 America/Los_Angeles'.", default="none"
+    ),
+]
+ControlDays = Annotated[
+    float | None,
+    flag(metavar="DAYS", help="The days that the resilience index covers.", default=f"{Options.control_days:g}"),
+]
+Jobs = Annotated[int | None, flag(metavar="N", help="Cores to use.", default="all")]
+Json = Annotated[bool, flag("--json", help="Print the results as one JSON object.", default="off")]
+
+# Parameters that go to the engine's options as they are.
+_PASSED_ON = (
+    "seed", "goal", "gamma", "serve", "candidates", "lookahead", "prove", "time_limit", "preemption", "tick_hours",
+    "critical_first", "start", "control_days", "jobs",
+)  # fmt: skip
+
+
+def shared_options(context: typer.Context) -> dict[str, Any]:
+    pairs = context.params["priority"]
+    priorities = dict(map(_priority, pairs)) if pairs else None
+    return {name: context.params[name] for name in _PASSED_ON} | {"priorities": priorities}
+
+
+def _priority(pair: str) -> tuple[str, float]:
+    facility, equals, people = pair.rpartition("=")
+    try:
+        return facility.strip(), float(people if equals else "")
+    except ValueError:
+        raise InputError(f"--priority is {pair!r}. Give a facility and people, as in hospital=5000.") from None
+
+
+def lon_lat(name: str, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        lon, lat = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"{name} is {text!r}. Give longitude and latitude in degrees, as in -121.57,37.01.") from None
+    return lon, lat

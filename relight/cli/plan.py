@@ -1,0 +1,175 @@
+"""`relight plan`."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import relight
+from engine.errors import InputError
+from engine.options import DEFAULT_CREWS, HEURISTICS, SEARCHES, Options
+from engine.progress import Progress
+from relight.cli import flags
+from relight.cli.flags import flag
+from relight.cli.plan_text import print_plan
+from relight.cli.terminal import print_json, progress_shown, warn
+
+if TYPE_CHECKING:
+    from relight import Plan
+
+_SHAKING = ("magnitude", "fault", "epicentre", "shakemap")
+
+
+def plan(
+    context: typer.Context,
+    community: flags.Community = None,
+    damage: Annotated[
+        Path | None, flag(metavar="FILE", help="A damage report, as CSV or xlsx.", default="sampled")
+    ] = None,
+    seed: flags.Seed = None,
+    magnitude: flags.Magnitude = None,
+    fault: flags.Fault = None,
+    epicentre: flags.Epicentre = None,
+    shakemap: flags.ShakeMap = None,
+    crews: Annotated[
+        str | None,
+        flag(
+            metavar="N|FILE", help="How many crews, or a file of their names and arrival days.", default=DEFAULT_CREWS
+        ),
+    ] = None,
+    goal: flags.Goal = None,
+    gamma: flags.Gamma = None,
+    serve: flags.Serve = None,
+    heuristic: Annotated[
+        str | None,
+        flag(
+            metavar="NAME|FILE",
+            help=f"The base: {', '.join(HEURISTICS)}, or a priority list.",
+            default="auto, the best of them",
+        ),
+    ] = None,
+    search: Annotated[
+        str | None, flag(metavar="NAME", help=f"One of {', '.join(SEARCHES)}.", default=Options.search)
+    ] = None,
+    candidates: flags.Candidates = None,
+    lookahead: flags.Lookahead = None,
+    prove: flags.Prove = None,
+    time_limit: flags.TimeLimit = None,
+    preemption: flags.Preemption = None,
+    tick_hours: flags.TickHours = None,
+    priority: flags.Priority = None,
+    critical_first: flags.CriticalFirst = None,
+    start: flags.Start = None,
+    uncertainty: Annotated[
+        float | None,
+        flag(
+            metavar="SHARE",
+            help="How much repair times vary, as in 0.3. Adds likely and late times to --zones-out.",
+            default=0,
+        ),
+    ] = None,
+    control_days: flags.ControlDays = None,
+    jobs: flags.Jobs = None,
+    scenario: Annotated[
+        Path | None, flag("--open", metavar="FILE", help="Start from a saved scenario and its options.", default="none")
+    ] = None,
+    from_day: Annotated[
+        float | None, flag(metavar="DAY", help="Carry on from this day of the opened plan.", default=0)
+    ] = None,
+    out: Annotated[
+        Path | None, flag(metavar="FILE", help="Write the schedule: .csv, .xlsx or .geojson.", default="none")
+    ] = None,
+    zones_out: Annotated[
+        Path | None,
+        flag(metavar="FILE", help="Write when each zone and facility is back: .csv or .xlsx.", default="none"),
+    ] = None,
+    damage_out: Annotated[
+        Path | None, flag(metavar="FILE", help="Write the damage: .csv or .xlsx.", default="none")
+    ] = None,
+    save: Annotated[
+        Path | None, flag(metavar="FILE", help="Save the scenario as one .relight file.", default="none")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Plan the repairs after one earthquake.
+
+    Says what to repair first, and how close the plan is to the best possible.
+    """
+    options = flags.shared_options(context) | {
+        "crews": crews,
+        "heuristic": heuristic,
+        "search": search,
+        "uncertainty": uncertainty,
+    }
+    options = {name: value for name, value in options.items() if value is not None}
+    _refuse_clashes(context.params)
+    _check_outputs([out, zones_out, damage_out, save], inputs=[community, damage, shakemap, crews, heuristic])
+    with progress_shown() as progress:
+        if scenario:
+            result = _reopen(scenario, from_day, damage, options, progress)
+        else:
+            town = relight.load_community(community)
+            if damage:
+                broken = relight.load_damage(damage, town, crews=crews or DEFAULT_CREWS)
+            else:
+                place = flags.lon_lat("--epicentre", epicentre)
+                broken = relight.sample_earthquake(
+                    town, seed, magnitude=magnitude, fault=fault, epicentre=place, shakemap=shakemap
+                )
+            result = relight.plan(town, broken, progress=progress, **options)
+        progress("Writing the results", 1)
+        summary = result.summary()
+        writers = (result.write_schedule, result.write_restoration, result.write_damage, result.save)
+        for write, path in zip(writers, (out, zones_out, damage_out, save), strict=True):
+            if path:
+                write(path)
+    warn(summary["warnings"])
+    if json:
+        print_json(summary)
+    else:
+        print_plan(summary, result.schedule)
+
+
+def _reopen(
+    scenario: Path, day: float | None, damage: Path | None, options: dict[str, Any], progress: Progress
+) -> "Plan":
+    saved = relight.open_scenario(scenario)
+    if day is None and damage is None and options.keys() <= {"jobs"}:
+        return saved
+    report = relight.load_damage(damage, saved.community, crews=options.get("crews")) if damage else None
+    return saved.carry_on(day or 0, report, progress=progress, **options)
+
+
+def _refuse_clashes(given: dict[str, Any]) -> None:
+    if given["from_day"] is not None and not given["scenario"]:
+        raise InputError("--from-day needs an earlier plan. Give its saved scenario with --open.")
+    for name, flag_name, settled in (
+        ("scenario", "--open", ("community", *_SHAKING)),
+        ("damage", "--damage", _SHAKING),
+    ):
+        if given[name] and (clashes := [f"--{other}" for other in settled if given[other] is not None]):
+            raise InputError(f"{flag_name} leaves no use for {' and '.join(clashes)}. Leave out one or the other.")
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
+    """Refuse now what would fail, or overwrite an input, after the planning."""
+    from gis_data.exports import SCHEDULE_SUFFIXES, TABLE_SUFFIXES, output_format
+
+    read = [Path(path).resolve() for path in inputs if path and os.path.exists(path)]  # noqa: PTH110 (never raises)
+    taken = {
+        *read,
+        *(folder / f"{table}.csv" for folder in read for table in ("components", "zones", "facilities", "travel")),
+    }
+    for path, suffixes in zip(outputs, (SCHEDULE_SUFFIXES, TABLE_SUFFIXES, TABLE_SUFFIXES, None), strict=True):
+        if path is None:
+            continue
+        if suffixes:
+            output_format(path, suffixes)
+        if path.resolve() in taken:
+            raise InputError(f"{path} is already read or written by this command. Give the output another name.")
+        if os.path.isdir(path) or not os.access(path.parent, os.W_OK):  # noqa: PTH112 (never raises)
+            raise InputError(
+                f"{path} cannot be written. Give a file name in a folder that exists and that you may write to."
+            )
+        taken.add(path.resolve())

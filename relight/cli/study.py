@@ -1,0 +1,110 @@
+"""`relight study`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import relight
+from relight.cli import flags
+from relight.cli.flags import flag
+from relight.cli.terminal import print_json, print_table, progress_shown
+
+
+def study(
+    context: typer.Context,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="For the results. Run the same command again to go on.")],
+    scenarios: Annotated[int | None, flag(metavar="N", help="Earthquakes to sample.", default=200)] = None,
+    community: flags.Community = None,
+    seed: flags.Seed = None,
+    magnitude: flags.Magnitude = None,
+    fault: flags.Fault = None,
+    epicentre: flags.Epicentre = None,
+    shakemap: flags.ShakeMap = None,
+    crews: Annotated[
+        str | None, flag(metavar="LIST", help="Counts or files of crews, as in 5,10,20.", default=10)
+    ] = None,
+    heuristic: Annotated[str | None, flag(metavar="LIST", help="Base heuristics, as for plan.", default="auto")] = None,
+    search: Annotated[str | None, flag(metavar="LIST", help="Searches, as for plan.", default="none,auto")] = None,
+    goal: flags.Goal = None,
+    gamma: flags.Gamma = None,
+    serve: flags.Serve = None,
+    candidates: flags.Candidates = None,
+    lookahead: flags.Lookahead = None,
+    prove: flags.Prove = None,
+    time_limit: flags.TimeLimit = None,
+    preemption: flags.Preemption = None,
+    tick_hours: flags.TickHours = None,
+    priority: flags.Priority = None,
+    critical_first: flags.CriticalFirst = None,
+    start: flags.Start = None,
+    control_days: flags.ControlDays = None,
+    deadline_days: Annotated[
+        float | None, flag(metavar="DAYS", help="When the threshold should be reached.", default=14)
+    ] = None,
+    confidence: Annotated[
+        float | None, flag(metavar="SHARE", help="In what share of earthquakes.", default=0.9)
+    ] = None,
+    strengthen: Annotated[
+        bool, flag("--strengthen/--no-strengthen", help="Rank what to strengthen.", default="on")
+    ] = True,
+    jobs: flags.Jobs = None,
+    scheduler: Annotated[
+        str | None, flag(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.", default="this computer")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Plan for many earthquakes.
+
+    Says what to expect, how many crews to have, and what to strengthen.
+    """
+    given: dict[str, Any] = flags.shared_options(context) | {
+        "scenarios": scenarios,
+        "crews": _listed(crews),
+        "heuristic": _listed(heuristic),
+        "search": _listed(search),
+        "magnitude": magnitude,
+        "fault": fault,
+        "epicentre": flags.lon_lat("--epicentre", epicentre),
+        "shakemap": shakemap,
+        "deadline_days": deadline_days,
+        "confidence": confidence,
+        "strengthen": strengthen,
+        "scheduler": scheduler,
+    }
+    given = {name: value for name, value in given.items() if value is not None}
+    with progress_shown() as progress:
+        found = relight.study(relight.load_community(community), out, progress=progress, **given)
+    if json:
+        print_json(found.summary)
+    else:
+        _print_study(found.summary)
+        print(f"\nEvery row is in {out / 'results.csv'}, and the charts are in {found.report}.")
+
+
+def _listed(text: str | None) -> list[str] | None:
+    return None if text is None else [each.strip() for each in text.split(",")]
+
+
+def _print_study(summary: dict[str, Any]) -> None:
+    print("\n".join(summary["findings"]))
+    share = f"{100 * summary['gamma']:g}%"
+    print_table(
+        [
+            "Policy",
+            "Crews",
+            "Mean person-days without power",
+            f"Mean days to {share}",
+            f"Chance by day {summary['deadline_days']:g}",
+        ],
+        [
+            [
+                row["label"],
+                f"{row['crews']:,}",
+                f"{row['outage_person_days']['value']:,.0f}",
+                f"{row['days_to_threshold']['value']:.1f}",
+                f"{row['chance_by_deadline']['value']:.0%}",
+            ]
+            for row in summary["policies"]
+        ],
+    )

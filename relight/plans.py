@@ -1,0 +1,117 @@
+"""Plans: making them, reading them, keeping them and carrying on from them."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.community import Community
+from engine.damage import Damage
+from engine.options import Options
+from engine.progress import Progress, silent
+from engine.recovery import plan as engine_plan
+from engine.recovery.morning import Morning
+from engine.recovery.planner import make_plan
+from engine.recovery.uncertainty import restoration_times
+from gis_data import exports
+from gis_data.files import write_atomically
+from gis_data.scenario_file import read_scenario, scenario_bytes
+from relight._arguments import File, options_from
+from relight._summary import summary_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Plan:
+    """A repair schedule, its scores, and a bound on how much better any other could be. Made by `plan`."""
+
+    def __init__(self, made: engine_plan.Plan, earlier: Morning | None = None) -> None:
+        self._made, self._earlier = made, earlier
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.outage_person_days:,.0f} person-days without power, gap {self.gap:.2%}>"
+
+    @property
+    def community(self) -> Community:
+        """The town that was planned for."""
+        return self._made.community
+
+    @property
+    def outage_person_days(self) -> float:
+        """People without power, summed over the days."""
+        return self._made.recovery.outage_person_days
+
+    @property
+    def days_to_threshold(self) -> float:
+        """When the share `gamma` of people is first served."""
+        return self._made.recovery.days_to_threshold
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan on this tick scores below this, in the goal's unit."""
+        return self._made.lower_bound
+
+    @property
+    def gap(self) -> float:
+        """(score - lower_bound) / lower_bound."""
+        return self._made.gap
+
+    @property
+    def optimal(self) -> bool:
+        """True only where the plan is proven to be the best possible."""
+        return self._made.optimal
+
+    @cached_property
+    def schedule(self) -> "DataFrame":
+        """A row for each unbroken stint of a crew on a component."""
+        return exports.schedule_table(self._made)
+
+    @cached_property
+    def restoration(self) -> "DataFrame":
+        """A row for each zone and facility, with when it has power again."""
+        return exports.restoration_table(self._made, times=restoration_times(self._made))
+
+    def summary(self) -> dict[str, Any]:
+        """Every figure, as `relight plan --json` prints them. What priorities cost takes further planning."""
+        return summary_of(self._made, self._earlier)
+
+    def write_schedule(self, path: File) -> None:
+        """As .csv, as .xlsx with a sheet for each crew, or as .geojson."""
+        exports.write_schedule(self._made, Path(path))
+
+    def write_restoration(self, path: File) -> None:
+        """As .csv or .xlsx."""
+        exports.write_table(self.restoration, Path(path))
+
+    def write_damage(self, path: File, *, day: float = 0) -> None:
+        """The damage report as it stands on `day` if the plan is followed, as .csv or .xlsx."""
+        exports.write_table(exports.damage_table(self.community, Morning(self._made, day).damage), Path(path))
+
+    def save(self, path: File) -> None:
+        """Keep the town, the damage, the options and the plan in one file, for `open_scenario`."""
+        write_atomically(Path(path), scenario_bytes(self._made))
+
+    def carry_on(
+        self, day: float, damage: Damage | None = None, *, progress: Progress = silent, **options: Any
+    ) -> "Plan":
+        """Plan again from `day`, which becomes day 0, with today's `damage` or else what this plan leaves.
+
+        Options that are not given stay as they were. If nothing has changed, the new plan is never worse than the
+        rest of this one.
+        """
+        morning = Morning(self._made, day)
+        chosen = options_from(morning.options, morning.community, options)
+        return Plan(make_plan(morning.community, damage or morning.damage, chosen, progress, morning), morning)
+
+
+def plan(community: Community, damage: Damage, *, progress: Progress = silent, **options: Any) -> Plan:
+    """Plan the repairs. The options are those of `relight plan`, as in `crews=20, serve="homes+retailers"`.
+
+    `progress(message, share_done)` is called now and then. Bad input raises InputError.
+    """
+    return Plan(make_plan(community, damage, options_from(Options(), community, options), progress))
+
+
+def open_scenario(path: File) -> Plan:
+    """The plan in a saved scenario, just as it was saved."""
+    return Plan(read_scenario(Path(path)))

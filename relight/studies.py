@@ -1,0 +1,72 @@
+"""Studies of many earthquakes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dashboard.study.report import write_report
+from engine.community import Community
+from engine.options import Options
+from engine.progress import Progress, silent
+from engine.study.answers import DEFAULT_CONFIDENCE, DEFAULT_DEADLINE_DAYS, Target
+from engine.study.design import DEFAULT_SCENARIOS, StudyDesign
+from engine.study.summary import summarise
+from gis_data.study_folder import run_study
+from relight._arguments import CrewsArgument, File, crews_from, heuristic_from, options_from, shaking_from
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """What `study` found."""
+
+    table: "DataFrame"  # results.csv
+    summary: dict[str, Any]  # as `relight study --json` prints it
+    report: Path  # one self-contained HTML file
+
+
+def study(
+    community: Community,
+    out: File,
+    *,
+    scenarios: int = DEFAULT_SCENARIOS,
+    crews: CrewsArgument | Sequence[CrewsArgument] = (),
+    heuristic: File | Sequence[File] = "auto",
+    search: str | Sequence[str] = ("none", "auto"),
+    magnitude: float | None = None,
+    fault: str | None = None,
+    epicentre: tuple[float, float] | None = None,
+    shakemap: File | None = None,
+    deadline_days: float = DEFAULT_DEADLINE_DAYS,
+    confidence: float = DEFAULT_CONFIDENCE,
+    strengthen: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> Study:
+    """Meet the same sampled earthquakes with every heuristic, search and number of crews, in the folder `out`.
+
+    Called again on the same folder, it goes on from where it stopped. Other options are those of `plan`.
+    """
+    target = Target(deadline_days, confidence)
+    design = StudyDesign(
+        community,
+        shaking_from(magnitude, fault, epicentre, shakemap),
+        options_from(Options(), community, options | {"jobs": jobs}),
+        scenarios,
+        crews=tuple(map(crews_from, _listed(crews))),
+        heuristics=tuple(heuristic_from(each, community) for each in _listed(heuristic)),
+        searches=tuple(_listed(search)),
+        strengthen=strengthen,
+    )
+    results = run_study(design, Path(out), jobs=jobs, scheduler=scheduler, progress=progress)
+    report = write_report(results, Path(out), target.deadline_days, target.confidence)
+    return Study(results.table, summarise(results, target.deadline_days, target.confidence), report)
+
+
+def _listed(values: Any) -> list[Any]:
+    return list(values) if isinstance(values, Sequence) and not isinstance(values, str) else [values]
