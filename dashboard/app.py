@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import screen, sidebar, state
 from dashboard.feedback import show_error
-from dashboard.pages import compare, many_earthquakes, method, plan, town
+from dashboard.pages import compare, many_earthquakes, method, plan, town, your_data
 from engine.errors import InputError
 
 ASSETS = Path(__file__).parent / "assets"
@@ -17,6 +17,7 @@ PAGES = (
     ("Town and shaking", "town", town.render),
     ("Compare heuristics", "compare", compare.render),
     ("Many earthquakes", "study", many_earthquakes.render),
+    ("Your data", "data", your_data.render),
     ("Method", "method", method.render),
 )
 

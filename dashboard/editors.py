@@ -22,6 +22,7 @@ from gis_data.exports import crews_table, damage_table
 from gis_data.reports import read_crews, read_damage
 
 column = st.column_config
+HEADINGS = {"repair_days": "Days left", "from_day": "Arrives on day"}
 
 
 def _edit(
@@ -36,9 +37,16 @@ def _edit(
         try:
             apply(edited)
         except InputError as error:
-            show_error(error)
+            show_error(InputError(*map(_with_headings, error.problems)))
         else:
             st.rerun()
+
+
+def _with_headings(problem: str) -> str:
+    """The readers name a file's columns, which the page shows under other words."""
+    for name, heading in HEADINGS.items():
+        problem = problem.replace(name, f"“{heading}”")
+    return problem
 
 
 def damage_editor(damage: Damage | None) -> None:
@@ -64,7 +72,7 @@ def damage_editor(damage: Damage | None) -> None:
         column_config={
             "component": column.TextColumn("Component"),
             "state": column.SelectboxColumn("Damage", options=STATES, required=True),
-            "repair_days": column.NumberColumn("Days left"),
+            "repair_days": column.NumberColumn(HEADINGS["repair_days"]),
             "crew": column.SelectboxColumn(
                 "Crew on it", options=["", *dict.fromkeys([*crews.names, *shown.in_hand.values()])]
             ),
@@ -92,7 +100,10 @@ def crews_editor() -> None:
         apply,
         num_rows="dynamic",
         hide_index=True,
-        column_config={"crew": column.TextColumn("Crew"), "from_day": column.NumberColumn("Arrives on day", default=0)},
+        column_config={
+            "crew": column.TextColumn("Crew"),
+            "from_day": column.NumberColumn(HEADINGS["from_day"], default=0),
+        },
     )
 
 

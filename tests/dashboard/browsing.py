@@ -13,6 +13,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from dashboard.tables import ROW_PIXELS
+
 ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 120_000  # the first plan may have to compile the engine
 FLAGS = [
@@ -141,15 +143,20 @@ def move_to_step(page, step):
 
 
 def edit_cell(page, form, row, column, text):
-    """Type into a table that is drawn on a canvas, from its first cell. Rows and columns count from 0."""
-    table = (
-        page.get_by_test_id("stForm").filter(has=page.locator(f".st-key-apply-{form}")).get_by_test_id("stDataFrame")
-    )
-    table.click(position={"x": 45, "y": 50})
-    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
-        page.wait_for_timeout(100)
-        page.keyboard.press(key)
-    page.locator(".gdg-input").fill(text)
-    page.wait_for_timeout(200)
-    page.keyboard.press("Enter")
-    page.wait_for_timeout(400)
+    """Type into a table, which is drawn on a canvas. Both count from 0, tick boxes too. The last row adds one."""
+    table = page.get_by_test_id("stForm").filter(has=page.locator(f".st-key-apply-{form}")).locator(".dvn-scroller")
+    table.click(position={"x": 40, "y": 50 + ROW_PIXELS * row})
+    selected = table.locator("xpath=ancestor::*[@data-testid='stDataFrame']").locator("td[aria-selected=true]")
+    page.wait_for_timeout(500)  # the copy of the table for screen readers, which this reads, lags behind
+    at_column, at_row = map(int, selected.get_attribute("id").split("-")[2:])
+    across, down = ("ArrowRight" if column > at_column else "ArrowLeft"), ("ArrowDown" if row > at_row else "ArrowUp")
+    for key in [across] * abs(column - at_column) + [down] * abs(row - at_row):
+        page.keyboard.press(key, delay=100)
+    expect(selected).to_have_id(f"glide-cell-{column}-{row}")
+    editor = page.locator(".gdg-input")
+    if not editor.count():
+        page.keyboard.press("Enter")
+    editor.fill(text)
+    editor.press("Tab")
+    expect(editor).to_have_count(0)
+    page.wait_for_timeout(400)  # the table hands its edits on after a pause

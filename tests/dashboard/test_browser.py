@@ -128,15 +128,15 @@ def test_a_morning_during_the_event(new_tab, tmp_path):
 
     edit_cell(page, "damage", row=0, column=3, text="-1")
     click(page, "Plan again")
-    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("row 1")
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("row 1: “Days left” is -1")
     edit_cell(page, "damage", row=0, column=3, text="6")
     click(page, "Plan again")
     expect(page.get_by_text("1 repair taking longer")).to_be_visible()
 
     click(page, "Crews", role="tab")
-    edit_cell(page, "crews", row=1, column=0, text="=Ana <b>& Bo</b>")
-    edit_cell(page, "crews", row=10, column=0, text="Mutual aid")
-    edit_cell(page, "crews", row=10, column=1, text="1")
+    edit_cell(page, "crews", row=1, column=1, text="=Ana <b>& Bo</b>")
+    edit_cell(page, "crews", row=10, column=1, text="Mutual aid")
+    edit_cell(page, "crews", row=10, column=2, text="1")
     click(page, "Plan again")
     expect(page.get_by_text("There are now 11 crews, not 10.")).to_be_visible()
     expect(page.locator(".jobs")).to_contain_text("=Ana <b>& Bo</b>")
@@ -193,7 +193,7 @@ def test_proving_and_comparing(new_tab):
 
 def test_five_tabs_plan_at_once(browser, server, new_tab):
     seeds = range(MODERATE_SEED, MODERATE_SEED + 5)
-    tabs = [open_tab(browser, f"{server.url}/?seed={seed}&candidates=50000", wait=False) for seed in seeds]
+    tabs = [open_tab(browser, f"{server.url}/?seed={seed}&candidates=50000", height=300, wait=False) for seed in seeds]
     for seed, tab in zip(seeds, tabs, strict=True):
         scenario = Scenario(load_gilroy(), options=Options(seed=seed, candidates=50_000))
         plan = make_plan(scenario.community, scenario.damage(), scenario.options)
