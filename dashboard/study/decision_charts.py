@@ -12,7 +12,7 @@ from engine.study.estimates import Estimate
 from engine.study.findings import with_interval
 from engine.study.stretches import Stretch
 
-LONGEST_NAME = 52
+LONGEST_NAME = 60
 
 
 def _against_crews(view: View, up: str, form: str, pick: Callable[[Expectation], Estimate], floor: float) -> go.Figure:
@@ -63,7 +63,7 @@ def strengthening_bars(ranked: list[tuple[Stretch, Estimate]]) -> go.Figure:
         x=[saved.value for saved in savings],
         y=ranks,
         orientation="h",
-        marker={"color": theme.BEST_POSSIBLE},
+        marker={"color": theme.translucent(theme.BEST_POSSIBLE, 0.55)},
         error_x=error_bars(savings, theme.GUIDE),
         hovertext=[f"{literal(stretch.name)}<br>{with_interval(saved, ',.0f')}" for stretch, saved in ranked],
         hoverinfo="text",

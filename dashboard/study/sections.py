@@ -92,6 +92,7 @@ def what_to_expect(view: View) -> Section:
 def how_many_crews(view: View) -> Section:
     results, deadline = view.results, counted(view.target.deadline_days, "day")
     note = "Whiskers are 95% confidence intervals. Unlimited crews start every repair on day 0."
+    paired = "Means over the same earthquakes, so differences are surer than the whiskers suggest."
     pictures = (
         Chart(
             f"The chance that {view.threshold} are back within {deadline}",
@@ -99,10 +100,10 @@ def how_many_crews(view: View) -> Section:
             decision_charts.chance_against_crews(view),
             wide=True,
         ),
-        Chart("Outage against crews", "Means over the earthquakes.", decision_charts.outage_against_crews(view)),
+        Chart("Outage against crews", paired, decision_charts.outage_against_crews(view)),
         Chart(
             f"Days to {view.threshold} against crews",
-            "Means over the earthquakes.",
+            paired,
             decision_charts.days_against_crews(view),
         ),
     )
@@ -151,10 +152,10 @@ def what_to_strengthen(view: View) -> Section:
         pictures.insert(1, Chart("Stretches of line", "The same, without the substations.", lines_alone, wide=True))
     table = [
         {
-            "Substation or stretch of line": stretch.name,
+            "Part": stretch.name,
             "Components": f"{size:,}",
             "Person-days saved": with_interval(saved, ",.0f"),
-            "For each component": f"{saved.value / size:z,.0f}",
+            "Per component": f"{saved.value / size:z,.0f}",
         }
         for (stretch, saved), size in zip(ranked, sizes, strict=True)
     ]

@@ -112,5 +112,5 @@ def zone_days(results: StudyResults, policy: Policy, crews: int) -> list[Estimat
 
 def worth_strengthening(results: StudyResults) -> list[tuple[Stretch, Estimate]]:
     """Each stretch with the person-days that it alone would save in an earthquake, the most first."""
-    savings = map(mean_of, results.of_each("saved_person_days").T)
+    savings = map(amount_of, results.of_each("saved_person_days").T)
     return sorted(zip(results.design.stretches.tried, savings, strict=True), key=lambda pair: -pair[1].value)

@@ -28,9 +28,9 @@ def mean_of(values: Floats) -> Estimate:
 
 
 def amount_of(values: Floats) -> Estimate:
-    """The mean of something that cannot be negative."""
+    """The mean of something that cannot be negative, but for noise."""
     mean = mean_of(values)
-    return mean if mean.low is None else Estimate(mean.value, max(mean.low, 0.0), mean.high)
+    return mean if mean.low is None or mean.value < 0 else Estimate(mean.value, max(mean.low, 0.0), mean.high)
 
 
 def chance_of(happened: Bools) -> Estimate:

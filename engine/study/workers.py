@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -33,10 +34,28 @@ class Workers:
 def local_workers(count: int) -> Iterator[Workers]:
     """Processes of this study's own: all calls of `joblib.Parallel` share theirs, so stopping one would end all."""
     executor = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
+
+    def submit(task: Callable[[], Any]) -> Future[Any]:
+        with _ctrl_c_held_back():
+            return executor.submit(task)
+
     try:
-        yield Workers(executor.submit, Future.result, lambda: count)
+        yield Workers(submit, Future.result, lambda: count)
     finally:
         executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, so Ctrl-C cannot break its imports with a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    held_before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, held_before)
 
 
 def _serve(parent: int) -> None:
