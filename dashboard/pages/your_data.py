@@ -1,0 +1,120 @@
+"""Bring a town, a damage report, crews, a priority list, a ShakeMap or a saved scenario."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard import state
+from dashboard.inputs import Inputs
+from dashboard.text import counted, escape, listed
+from dashboard.uploads import actions, town
+from dashboard.uploads.rows import file_name, row
+from engine.damage import damage_from_states
+from gis_data.exports import crews_table, damage_table, priority_template
+from gis_data.scenario_file import SUFFIX, scenario_bytes
+
+
+def render() -> None:
+    inputs = state.inputs()
+    st.title("Plan with your own files", anchor=False)
+    st.caption(
+        f"Start with the town. Each template is filled in for {escape(inputs.community.name)}. "
+        "What you bring stays in this tab, until you close or reload it: save a scenario to keep it."
+    )
+    with st.container(gap="xsmall"):
+        town.render()
+        _damage(inputs)
+        _crews(inputs)
+        _priority_list(inputs)
+        _shakemap(inputs)
+        _scenario(inputs)
+
+
+def _damage(inputs: Inputs) -> None:
+    community, report = inputs.community, inputs.damage
+    if report:
+        now = f"{actions.damage_facts(report)}."
+    elif community.geographic:
+        now = f"None, so damage is sampled from the {'ShakeMap' if inputs.shakemap else 'earthquake in the sidebar'}."
+    else:
+        now = "None yet. This town needs one before it can be planned."
+
+    def template() -> pd.DataFrame:
+        damage = report or damage_from_states(community, np.zeros(len(community.network), np.int64))
+        return damage_table(community, damage, every_component=True)
+
+    with row("damage", "Damage report", now, bool(report)) as this, this.right:
+        this.templates(template)
+        if report:
+            this.remover(state.set_damage)
+        this.uploader("A table of each damaged `component` and its `state`", actions.bring_damage)
+
+
+def _crews(inputs: Inputs) -> None:
+    crews = inputs.options.crews
+    now = actions.crew_facts(crews) if inputs.named_crews else f"{counted(len(crews), 'numbered crew')}, here now"
+    with row("crews", "Crews", f"{now}.", inputs.named_crews) as this:
+        this.templates(partial(crews_table, crews))
+        if inputs.named_crews:
+            this.remover(state.set_crews)
+        with this.right:
+            this.uploader("A table of each `crew` and its arrival, `from_day`", actions.bring_crews)
+        here = {name for name, day in zip(crews.names, crews.from_day, strict=True) if day == 0}
+        if inputs.damage and (absent := [name for name in inputs.damage.in_hand.values() if name not in here]):
+            st.warning(
+                f"The damage report has {escape(listed(absent))} at work, but these crews do not have them here on "
+                "day 0. Bring crews that do, or a new report, or change **Crew on it** on the Plan page.",
+                icon=":material/warning:",
+            )
+
+
+def _priority_list(inputs: Inputs) -> None:
+    own = inputs.priority_list
+    now = f"{own.name}: {counted(len(own.ids), 'place')}." if own else "None. Bring your own order to compare it."
+    with row("priorities", "Priority list", now, bool(own)) as this, this.right:
+        this.templates(partial(priority_template, inputs.community))
+        if own:
+            this.remover(state.set_priority_list)
+        this.uploader("A table of each `id`, the most urgent first", actions.bring_priority_list)
+
+
+def _shakemap(inputs: Inputs) -> None:
+    shakemap, geographic = inputs.shakemap, inputs.community.geographic
+    if shakemap:
+        use = (
+            "The plan follows the damage report, until that is removed"
+            if inputs.damage
+            else "Damage is sampled from it"
+        )
+        now = f"{shakemap.name}. {use}."
+    elif geographic:
+        now = "None. USGS has it on the earthquake’s page, as ShakeMap’s XML grid."
+    else:
+        now = "Place the town on the globe first."
+    with row("shakemap", "ShakeMap", now, bool(shakemap)) as this, this.right:
+        if shakemap:
+            this.remover(state.set_shakemap)
+        this.uploader(
+            "A `grid.xml` that covers the town, zipped or not", actions.bring_shakemap, disabled=not geographic
+        )
+
+
+def _scenario(inputs: Inputs) -> None:
+    now = "Town, damage, settings and plan. Opening one replaces all the above."
+    with row("scenario", "Saved scenario", now, own=False) as this:
+        with this.right:
+            this.uploader(f"A `{SUFFIX}` file", actions.open_scenario)
+        # Saving may have to plan first, so it waits to be asked.
+        saving = this.buttons.popover(
+            "Save scenario",
+            type="tertiary",
+            icon=":material/save:",
+            key="saving",
+            on_change="rerun",
+            disabled=not (inputs.community.geographic or inputs.damage),
+        )
+        if saving.open:
+            make, name = partial(scenario_bytes, state.current_plan()), file_name(SUFFIX)
+            saving.download_button(f"Download {escape(name)}", make, name, on_click="ignore", type="primary")

@@ -1,0 +1,30 @@
+"""Puts a town that has only x and y on the globe."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from engine.community import Community
+from gis_data.importers import ImportReport
+from gis_data.importers.formats import DEFAULT_SNAP_M, _check_options
+from gis_data.importers.placement import Placement, _put_at
+
+
+def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:
+    """The town with its middle at this longitude and latitude, as an import would place it, and what was done."""
+    _check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
+    outlines = shapely.from_wkt(np.array([text or None for text in town.zones.geometry], dtype=object))
+    groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]
+    report = ImportReport(town.name)
+    lon_lat = _put_at(np.vstack([*groups, shapely.get_coordinates(outlines)]), at, unit_m, report)
+    network, zones, facilities, corners = np.split(lon_lat, np.cumsum([len(group) for group in groups]))
+    texts = shapely.to_wkt(shapely.set_coordinates(outlines, corners), rounding_precision=-1)
+    moved = replace(
+        town,
+        network=replace(town.network, x=network[:, 0], y=network[:, 1]),
+        zones=replace(town.zones, x=zones[:, 0], y=zones[:, 1], geometry=tuple(text or "" for text in texts)),
+        facilities=replace(town.facilities, x=facilities[:, 0], y=facilities[:, 1]),
+        geographic=True,
+    )
+    return moved, " ".join(report.notes)

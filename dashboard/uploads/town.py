@@ -1,0 +1,127 @@
+"""The town's row: its tables, an import from a utility's files, and a place on the globe."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from dashboard import state
+from dashboard.launch import LAUNCH
+from dashboard.links import read_setting
+from dashboard.text import escape
+from dashboard.uploads import actions
+from dashboard.uploads.rows import Row, file_name, row
+from engine.community import Community
+from engine.errors import InputError
+from gis_data.community_writer import community_files, community_workbook
+from gis_data.files import zip_bytes
+from gis_data.importers import ImportReport
+from gis_data.importers.formats import DEFAULT_SNAP_M
+from gis_data.testbed import load_gilroy
+
+PLACE_LABEL, PLACE_EXAMPLE = "Middle (longitude, latitude)", "-121.57, 37.0"
+UNIT_LABEL, UNIT_HELP = "Metres in one unit of x and y", "A foot is 0.3048."
+
+
+def render() -> None:
+    town, usual = state.inputs().community, LAUNCH.community or load_gilroy()
+    own = town.network is not usual.network
+    with row("town", "Town", f"{town.name}: {actions.town_facts(town)}.", own) as this:
+        this.download("CSV template", "-tables.zip", partial(_town_zip, town))
+        this.download("Excel template", "-tables.xlsx", partial(community_workbook, town))
+        if own:
+            this.remover(lambda _: state.set_community(usual))
+        with this.right:
+            this.uploader("A zip, workbook, GeoPackage or all its CSV files", actions.bring_town, True)
+        with st.container():
+            if report := actions.import_report():
+                _report(town, report)
+        with st.container():
+            if not town.geographic:
+                _place_form(this, town)
+        with st.expander("Import a feeder model or GIS layers instead"):
+            _import_form(this)
+
+
+def _town_zip(town: Community) -> bytes:
+    return zip_bytes(community_files(town))
+
+
+def _lon_lat(text: str) -> tuple[float, float]:
+    try:
+        lon, lat = read_setting("epicentre", text)
+    except ValueError:
+        raise InputError(
+            f"The middle is {text[:40]!r}. Give a longitude and a latitude in degrees, as in {PLACE_EXAMPLE}."
+        ) from None
+    return lon, lat
+
+
+def _import_form(this: Row) -> None:
+    """It keeps its files, so that an import can be tried again with other options."""
+    with st.form("import", border=False):
+        with st.container(key="upload-import"):
+            uploads = st.file_uploader(
+                "OpenDSS (.dss), pandapower (.json), GeoJSON, Shapefile or GeoPackage. "
+                "Choose all of the files, or a zip if they lie in several folders.",
+                accept_multiple_files=True,
+                key="files-import",
+            )
+        first, second, third = st.columns(3)
+        population = first.number_input(
+            "People served", value=None, step=1000, placeholder="Estimated", help="Shared out over the loads."
+        )
+        master = first.text_input(
+            "Master file", placeholder="The only one", help="The file to import, where there are several models."
+        )
+        at = second.text_input(
+            PLACE_LABEL, placeholder="Not placed", help=f"For a network with only x and y, as in {PLACE_EXAMPLE}."
+        )
+        unit_m = second.number_input(UNIT_LABEL, value=None, format="%g", placeholder="Estimated", help=UNIT_HELP)
+        crs = third.text_input(
+            "Coordinate system", placeholder="From the file", help="For a file that names none, as in EPSG:2227."
+        )
+        snap_m = third.number_input(
+            "Join gaps up to (m)",
+            value=DEFAULT_SNAP_M,
+            step=1.0,
+            format="%g",
+            help="The widest gap between GIS lines that counts as a connection.",
+        )
+        this.submit_button(
+            "Import",
+            "import-network",
+            lambda: actions.import_town(
+                uploads,
+                population=population,
+                at=_lon_lat(at) if at.strip() else None,
+                master=master.strip() or None,
+                crs=crs.strip() or None,
+                unit_m=unit_m,
+                snap_m=snap_m,
+            ),
+        )
+
+
+def _report(town: Community, report: ImportReport) -> None:
+    with st.expander(f"What the import of {escape(report.source)} did", expanded=True):
+        st.markdown("\n".join(f"- {escape(note)}" for note in report.notes))
+        with st.expander("The whole report, with its counts and lists"):
+            st.code(report.text(), language=None, wrap_lines=True, height=320)
+        with st.container(horizontal=True, gap="xsmall"):
+            offer = partial(st.download_button, on_click="ignore", icon=":material/download:")
+            offer("Imported town", partial(_town_zip, town), file_name(".zip"))
+            offer("Report", report.text, file_name("-import.txt"))
+
+
+def _place_form(this: Row, town: Community) -> None:
+    with st.form("place"):
+        st.markdown(
+            "**Place it on the globe.** With only x and y, this town can be planned from a damage report, but not "
+            f"shaken. It measures {np.ptp(town.network.x):,.6g} by {np.ptp(town.network.y):,.6g} units, "
+            "and y will point north."
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            at = st.text_input(PLACE_LABEL, key="place-at", placeholder=f"As in {PLACE_EXAMPLE}")
+            unit_m = st.number_input(UNIT_LABEL, key="place-unit", value=1.0, step=1.0, format="%g", help=UNIT_HELP)
+            this.submit_button("Place", "place-town", lambda: actions.place_town(_lon_lat(at), unit_m))
