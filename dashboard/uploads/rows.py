@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import state
-from dashboard.feedback import show_error
+from dashboard.feedback import show_error, working
 from dashboard.inputs import Inputs
 from dashboard.pages import plan
 from dashboard.text import escape
@@ -39,7 +39,8 @@ class Row:
         Any click stops a run. `done` is then not reached, so the next run tries again and the request is not lost.
         """
         said: str | InputError
-        with st.spinner("Reading", show_time=True):
+        with working() as progress:
+            progress("Reading your files", 0.0)
             try:
                 said = action()
             except InputError as error:
