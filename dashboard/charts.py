@@ -49,7 +49,7 @@ def recovery_curves(plan: Plan, lines: Sequence[Line], last_day: float, height: 
             line={"shape": "hv", "color": line.colour, "width": line.width, "dash": "dot" if line.dashed else "solid"},
             hovertemplate="day %{x:,.4~f}: %{y:.1%}",
         )
-    target = {"text": f"Target: {percent(plan.options.gamma)}", "textposition": "end", "yanchor": "top"}
+    target = {"text": f"Target: {percent(plan.options.gamma)}", "textposition": "start", "yanchor": "top"}
     figure.add_hline(plan.options.gamma, line={"color": theme.GUIDE, "width": 1}, label=target, layer="below")
     fixed = {"fixedrange": True, "automargin": False, "zeroline": False}
     figure.update_layout(
@@ -84,6 +84,7 @@ def crew_gantt(plan: Plan, recovery: Recovery, crews: range, stints: Ints) -> go
             orientation="h",
             y=schedule.crew[chosen],
             base=begins,
+            width=0.75,
             x=ends - begins,
             marker={"color": colour, "line": {"color": theme.translucent(theme.PAPER, 0.7), "width": 0.6}},
             text=np.where(network.kind[jobs] == KINDS.index("substation"), names, "").tolist(),
@@ -102,7 +103,6 @@ def crew_gantt(plan: Plan, recovery: Recovery, crews: range, stints: Ints) -> go
     rows = {"tickvals": list(crews), "ticktext": [escape(crew_label(plan, crew), quote=False) for crew in crews]}
     figure.update_layout(
         barmode="overlay",
-        bargap=0.25,
         xaxis={
             "title": "Day",
             "showgrid": True,

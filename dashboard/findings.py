@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from dashboard.text import counted, gap_percent, heuristic_words, listed, moment, number, percent
+from dashboard.text import counted, duration, gap_percent, heuristic_words, listed, moment, number, percent
 from engine.community import Community
 from engine.fragility import KINDS
 from engine.recovery.morning import Morning, crews_moved
@@ -47,7 +47,7 @@ def headline(plan: Plan) -> str:
         )
 
     opening, rule = f"{served} on day {number(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
-    apart = counted(round(abs(theirs.days_to_threshold - ours.days_to_threshold), 2), "day")
+    apart = duration(abs(theirs.days_to_threshold - ours.days_to_threshold))
     if less(ours.days_to_threshold, theirs.days_to_threshold):
         return f"{opening}, {apart} sooner than by {rule}."
     gain = ""
@@ -162,7 +162,7 @@ def what_changed(plan: Plan, earlier: Morning) -> list[str]:
         sentences.append(f"There are now {counted(len(options.crews), 'crew')}, not {len(earlier.options.crews):,}.")
     if (options.gamma, options.serve) == (earlier.options.gamma, earlier.options.serve):
         shift = round(now.days_to_threshold - then.days_to_threshold, 2)
-        when = f"{counted(abs(shift), 'day')} {'later' if shift > 0 else 'sooner'}" if shift else "on the same day"
+        when = f"{duration(abs(shift))} {'later' if shift > 0 else 'sooner'}" if shift else "on the same day"
         extra = round(now.outage_person_days - then.outage_person_days)
         outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
         sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")

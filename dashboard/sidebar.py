@@ -181,6 +181,13 @@ def _advanced(inputs: Inputs) -> None:
         **setting("tick_hours", lambda hours: hours or 0.0, lambda hours: hours or None, steps),
     )
     st.number_input("Time limit for a proof (seconds)", step=10.0, format="%g", **setting("time_limit", float))
+    st.number_input(
+        "Days that resilience covers",
+        step=10.0,
+        format="%g",
+        help="The control time: the resilience index is the average share of people with power over this many days.",
+        **setting("control_days", float),
+    )
     st.text_input(
         "Seed",
         help="The same seed gives the same earthquake and the same plan, here and in `relight plan --seed`.",

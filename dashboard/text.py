@@ -76,6 +76,10 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def duration(days: float) -> str:
+    return "half a day" if days == 0.5 else counted(round(days, 2), "day")
+
+
 def gap_percent(gap: float) -> float:
     """Rounded up, so that "within" stays true."""
     return math.ceil(round(1000 * gap, 9)) / 10

@@ -19,7 +19,6 @@ from engine.hazard.sampling import ShakingField
 from engine.hazard.shakemap import ShakeMap
 
 OVERLAYS = ("Zones", "Network", "Damage", "Facilities", "Fault")
-HEIGHT = 560
 
 Drawn = tuple[list[pdk.Layer], list[str]]  # layers, and their entries in the legend
 
@@ -42,7 +41,8 @@ def town_map(
     if "Zones" in overlays and field:
         parts.append(_zone_outlines(shapes))
     if "Network" in overlays:
-        parts.append(([network_layer(shapes)], [legend.swatch("line", theme.DEAD_LINE, "Power line")]))
+        colour = theme.DARK if field else theme.DEAD_LINE  # the field is pale in the dark theme too
+        parts.append(([network_layer(shapes, colour)], [legend.swatch("line", colour, "Power line")]))
     if "Damage" in overlays and damage:
         parts.append(_damage(shapes, damage))
     epicentre = source.rupture().epicentre if isinstance(source, Earthquake) else source and source.epicentre
@@ -50,7 +50,7 @@ def town_map(
         at = positions(community, *np.array([epicentre]).T)
         extent = np.concatenate([extent, at + 0.01, at - 0.01])
         parts.append(_fault(community, source, at))
-    view = View.around(community, extent, width, HEIGHT)
+    view = View.around(community, extent, width, min(round(0.8 * width), 620))
     if "Facilities" in overlays:
         parts.append(_facilities(shapes, view, width))
     draw([layer for drawn, _ in parts for layer in drawn], view, f"Map of {ground.title}")
@@ -61,7 +61,7 @@ def _field(community: Community, field: ShakingField, shading: Shading) -> list[
     nodes = positions(community, *(grid.ravel() for grid in np.meshgrid(field.lon, field.lat)))
     half = np.array([field.lon[1] - field.lon[0], field.lat[1] - field.lat[0]]) / 2
     corners = nodes[:, None, None, :] + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    rows = Rows.of(rings=corners.round(6), colour=shading.colours(0.75), tip=shading.tips())
+    rows = Rows.of(rings=corners.round(6), colour=shading.colours(0.82), tip=shading.tips())
     return [layers.areas("field", rows.publish(), "colour", outlined=False)]
 
 

@@ -64,10 +64,10 @@ def zone_layers(shapes: Shapes, shading: Shading) -> list[pdk.Layer]:
     ]
 
 
-def network_layer(shapes: Shapes) -> pdk.Layer:
+def network_layer(shapes: Shapes, colour: str = theme.DEAD_LINE) -> pdk.Layer:
     drawn = shapes.drawn
     rows = Rows.of(start=shapes.line_starts(drawn), at=shapes.component_at[drawn], tip=shapes.component_tips(drawn))
-    return layers.lines("network", rows.publish(), theme.rgba(theme.DEAD_LINE), 0.7 * shapes.line_pixels)
+    return layers.lines("network", rows.publish(), theme.rgba(colour), 0.7 * shapes.line_pixels)
 
 
 def value_map(

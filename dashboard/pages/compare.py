@@ -1,5 +1,6 @@
 """Which policy is best? Every base heuristic, with and without rollout, on the same damage."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,7 @@ from dashboard.feedback import show_error, working
 from dashboard.findings import less, share_of
 from dashboard.maps import legend
 from dashboard.replay import Side, curves, player_for, replay
+from dashboard.screen import page_width
 from dashboard.tables import show_table
 from dashboard.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, number, percent, plan_label
 from engine.errors import InputError
@@ -23,6 +25,7 @@ from engine.recovery.plan import Plan, gap_to_bound
 from engine.recovery.priorities import prioritised
 
 POOLS = ("n-step", "one-step", "random", "auto")
+WIDE_PIXELS = 850  # room for the heuristics' technical names
 
 
 @dataclass(frozen=True)
@@ -120,10 +123,10 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     rows = [
         {
             "Rank": ranks.index(rank) + 1,
-            "Policy": entry.side.title,
-            "Outage (person-days)": round(entry.side.recovery.outage_person_days),
+            "Policy": entry.side.title if page_width() >= WIDE_PIXELS else re.sub(r" \(.*\)", "", entry.side.title),
+            "Outage": round(entry.side.recovery.outage_person_days),
             target: entry.side.recovery.days_to_threshold,
-            "Served a day (F2)": round(entry.side.recovery.people_served_per_day),
+            "Served (F2)": round(entry.side.recovery.people_served_per_day),
             "Resilience": 100 * entry.side.recovery.resilience_index,
             "Gap": gap_percent(gap_to_bound(entry.side.recovery.score(goal), plan.lower_bound)),
         }
@@ -133,9 +136,10 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     show_table(pd.DataFrame(rows), most_rows=len(rows), columns={"Resilience": share(), "Gap": share()})
     counting = ", counting priorities" if goal == "outage" and len(prioritised(plan)) else ""
     st.caption(
-        "**Served a day** is the average number of people with power until the policy’s last repair. **Resilience** "
-        f"is the average share with power over {number(plan.options.control_days)} days. **Gap** is the most by which "
-        f"a policy can be worse than the best possible{counting}, on {number(plan.tick_hours)}-hour steps."
+        "**Outage** is in person-days. **Served** is the average number of people with power until the policy’s last "
+        f"repair. **Resilience** is the average share with power over {number(plan.options.control_days)} days. "
+        f"**Gap** is the most by which a policy can be worse than the best possible{counting}, "
+        f"on {number(plan.tick_hours)}-hour steps."
     )
 
 

@@ -141,7 +141,7 @@ def _figures(plan: Plan) -> bool:
                 f"-hour steps can take under {number(plan.lower_bound)}. **Prove** searches for up to "
                 f"{counted(plan.options.time_limit, 'second')} for a better plan and a tighter bound.",
             )
-        return not plan.optimal and st.button("Prove")
+        return st.button("Prove", key="prove", disabled=plan.optimal)
 
 
 def _notes(plan: Plan) -> None:

@@ -37,7 +37,7 @@ def render() -> None:
     st.title(escape(_headline(town, damage, None if inputs.damage else source)), anchor=False)
 
     grounds = _grounds(town, source, field)
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         ground = st.segmented_control("Colour the ground by", grounds, default=next(iter(grounds)), required=True)
         offered = [name for name in OVERLAYS if name not in ("Zones", "Fault") or source]
         overlays = st.pills(

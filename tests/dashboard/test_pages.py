@@ -209,7 +209,7 @@ def test_a_town_far_from_the_faults_gets_its_own_epicentre(open_app, monkeypatch
 
 def test_compare_ranks_every_heuristic_with_and_without_rollout(example):
     table = run_page("compare", lambda: bring(*example)).dataframe[0].value
-    outage = dict(zip(table["Policy"], table["Outage (person-days)"], strict=True))
+    outage = dict(zip(table["Policy"], table["Outage"], strict=True))
     assert len(outage) == 11
     assert list(outage.values()) == sorted(outage.values())
     assert (outage["Relight’s plan"], outage["Best one-crew order (conversion)"]) == (1040, 1100)
