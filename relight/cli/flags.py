@@ -54,7 +54,7 @@ Lookahead = Annotated[
     int | None, flag(metavar="1|2", help="Decisions that the paper's searches look ahead.", default=Options.lookahead)
 ]
 Prove = Annotated[
-    bool | None, flag("--prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off")
+    bool | None, flag("--prove/--no-prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off")
 ]
 TimeLimit = Annotated[
     float | None, flag(metavar="SECONDS", help="The most that --prove may take.", default=f"{Options.time_limit:g}")

@@ -1,0 +1,28 @@
+"""`python -m benchmarks [PART ...]` prints the figures of the manual, as Markdown."""
+
+import platform
+import sys
+import time
+from importlib import import_module
+
+from engine.recovery.cores import core_count
+from engine.recovery.planner import warm_up
+
+PARTS = ("speed", "quality", "scale", "event", "study", "hazard", "paper")
+
+
+def main() -> None:
+    parts = sys.argv[1:] or PARTS
+    if unknown := set(parts) - set(PARTS):
+        sys.exit(f"There is no benchmark called {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    print(f"{platform.system()} {platform.machine()}, {core_count(None)} cores, Python {platform.python_version()}")
+    warm_up()
+    for part in parts:
+        began = time.monotonic()
+        print(f"\n## {part}", flush=True)
+        import_module(f"benchmarks.{part}").main()
+        print(f"\n({part} took {time.monotonic() - began:.0f} s)", flush=True)
+
+
+if __name__ == "__main__":
+    main()

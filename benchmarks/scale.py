@@ -1,0 +1,120 @@
+"""Other shapes and sizes of network."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measuring import SEEDS, is_hard, plans_for, print_table, proven, reference_data, spread
+from benchmarks.networks import CENTRE, SHAPES, synthetic_town
+from engine.community import Community
+from engine.recovery.plan import Plan, gap_to_bound
+from gis_data.community_writer import community_files
+from gis_data.files import write_folder_atomically
+from gis_data.testbed import load_gilroy
+
+FEW_SEEDS = SEEDS[:15]
+PROOFS = 4
+
+
+def _row(name: str, town: Community, **options: Any) -> list[str]:
+    plans = plans_for(town, FEW_SEEDS, **options)
+    conversion = plans_for(town, FEW_SEEDS, **options | {"heuristic": "conversion", "search": "none"})
+    peer_gaps = (gap_to_bound(peer.score, plan.lower_bound) for peer, plan in zip(conversion, plans, strict=True))
+    return [
+        name,
+        proven(plans),
+        spread((plan.gap for plan in plans), ".2%"),
+        spread((plan.gap for plan in plans if is_hard(plan)), ".2%"),
+        spread(peer_gaps, ".2%"),
+        spread((plan.seconds for plan in plans), ".2f"),
+    ]
+
+
+def _shape_rows() -> Iterator[list[str]]:
+    yield _row("Gilroy", load_gilroy())
+    yield _row("Gilroy, 3 h tick", load_gilroy(), tick_hours=3)
+    yield _row("Gilroy, 15 min tick", load_gilroy(), tick_hours=0.25)
+    for name, shape in SHAPES.items():
+        yield _row(f"330 components, {name}", synthetic_town(330, **shape))
+    yield _row("330 components, many sources, retailers", synthetic_town(330, sources=8), serve="homes+retailers")
+    yield _row("3,300 components, 100 crews", synthetic_town(3300), crews=100)
+    yield _row("3,300 components, 100 crews, 10 sources", synthetic_town(3300, sources=10), crews=100)
+
+
+def _proof_row(name: str, town: Community, **options: Any) -> list[str]:
+    """The first few earthquakes that the default plan leaves open."""
+    before: list[Plan] = [plan for plan in plans_for(town, FEW_SEEDS, **options) if not plan.optimal][:PROOFS]
+    after = plans_for(town, [plan.options.seed for plan in before], prove=True, **options)
+    gaps = (spread((plan.gap for plan in plans), ".2%") for plans in (before, after))
+    return [name, *gaps, proven(after), spread((plan.seconds for plan in after), ".1f")]
+
+
+# Runs a command and then prints its peak memory, which Linux gives in kB.
+_WATCH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20), file=sys.stderr)
+"""
+
+
+def _relight(*arguments: object) -> tuple[dict[str, Any], float, float]:
+    """What a whole process prints as JSON, its seconds and its peak GB."""
+    command, began = [sys.executable, "-c", _WATCH, sys.executable, "-m", "relight"], time.perf_counter()
+    done = subprocess.run([*command, *map(str, arguments), "--json"], check=True, capture_output=True, text=True)
+    return json.loads(done.stdout), time.perf_counter() - began, float(done.stderr.split()[-1])
+
+
+def _process_row(name: str, folder: Path, crews: int, import_seconds: float = 0) -> list[str]:
+    plan = ("plan", "--community", folder, "--crews", crews, "--out", folder.with_suffix(".csv"))
+    runs = [_relight(*plan, "--seed", seed) for seed in SEEDS[:3]]
+    peers = [_relight(*plan, "--seed", seed, "--heuristic", "conversion", "--search", "none")[0] for seed in SEEDS[:3]]
+    peer_gaps = (
+        gap_to_bound(peer["outage_person_days"], run[0]["lower_bound"]) for peer, run in zip(peers, runs, strict=True)
+    )
+    return [
+        name,
+        spread((result["damaged"] for result, _, _ in runs), ",.0f"),
+        spread((result["gap"] for result, _, _ in runs), ".2%"),
+        spread(peer_gaps, ".2%"),
+        spread((import_seconds + seconds for _, seconds, _ in runs), ".1f"),
+        spread((gigabytes for _, _, gigabytes in runs), ".2f"),
+    ]
+
+
+def _process_rows(scratch: Path) -> Iterator[list[str]]:
+    write_folder_atomically(scratch / "city", community_files(synthetic_town(100_000, sources=100)))
+    yield _process_row("100,000 components, 100 sources, 1,000 crews", scratch / "city", 1000)
+    if data := reference_data():
+        master = data / "feeders" / "ieee8500" / "Master.dss"
+        _, seconds, _ = _relight("import", master, "--out", scratch / "ieee", "--at", "{},{}".format(*CENTRE))
+        for crews in (10, 100):
+            yield _process_row(f"IEEE 8500 from its master file, {crews} crews", scratch / "ieee", crews, seconds)
+    else:
+        print("IEEE 8500 is left out: RELIGHT_REFERENCE_DATA is not set.", file=sys.stderr)
+
+
+def main() -> None:
+    print_table(
+        f"The default plan on other networks, {len(FEW_SEEDS)} earthquakes each (median / worst)",
+        ["Network", "Proven optimal", "Gap", "Gap, hard earthquakes", "Conversion's gap", "Seconds"],
+        _shape_rows(),
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(
+            "From the town's files to the written CSV, as whole processes, 3 earthquakes each (median / worst)",
+            ["Network", "Damaged", "Gap", "Conversion's gap", "Seconds", "Peak GB"],
+            _process_rows(Path(scratch)),
+        )
+    print_table(
+        "What --prove adds where the default plan is not proven (median / worst)",
+        ["Case", "Gap before", "Gap after", "Proven optimal", "Seconds"],
+        [
+            _proof_row("Gilroy, no preemption", load_gilroy(), preemption=False),
+            _proof_row("330 components, many sources", synthetic_town(330, sources=8)),
+        ],
+    )

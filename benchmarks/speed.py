@@ -1,0 +1,68 @@
+"""The simulator, the paper's rollout and the command line, against the clock."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measuring import plans_for, print_table, spread
+from engine.options import SERVES
+from engine.recovery.heuristics import base_order
+from engine.recovery.kernels.candidates import best_candidate
+from engine.recovery.kernels.simulator import scratch_for
+from engine.recovery.plan import Plan
+from engine.recovery.problem import build_problem
+from engine.recovery.rollout import NO_ARRIVAL
+from gis_data.testbed import load_gilroy
+
+CALLS = 200_000
+
+
+def microseconds_a_call(plan: Plan) -> float:
+    """Draw a candidate at the first decision, run it to the last repair and score it. Nothing is cut short."""
+    problem = build_problem(plan.community, plan.damage, plan.options, plan.tick_hours, crews_stay=False)
+    jobs, order = problem.jobs, base_order(plan.options.heuristic, plan.community, problem, plan.options.seed)
+    after = jobs._replace(work=jobs.work.copy(), crew_ready=jobs.crew_ready.copy(), done=jobs.done.copy())
+    scratch = (after, order.copy(), np.zeros(min(len(jobs.crew_ready), len(order)), np.uint32), *scratch_for(jobs))
+    began = time.perf_counter()
+    best_candidate(problem.tree, jobs, order, NO_ARRIVAL, (order, 0, 1), (0, CALLS), np.inf, scratch)
+    return (time.perf_counter() - began) / CALLS * 1e6
+
+
+def _rollout_rows() -> Iterator[list[str]]:
+    for serve in SERVES:
+        paper = {"serve": serve, "heuristic": "random", "search": "random"}
+        one, two = (plans_for(load_gilroy(), jobs=jobs, **paper) for jobs in (1, 2))
+        yield [
+            serve,
+            spread(map(microseconds_a_call, one), ".2f"),
+            spread((plan.simulations for plan in two), ",.0f"),
+            spread((plan.seconds for plan in one), ".2f"),
+            spread((plan.seconds for plan in two), ".2f"),
+            f"{sum(plan.seconds for plan in one) / sum(plan.seconds for plan in two):.2f}×",
+        ]
+
+
+def _process_seconds(*arguments: str) -> float:
+    began = time.perf_counter()
+    subprocess.run([Path(sys.executable).with_name("relight"), *arguments], check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def main() -> None:
+    print_table(
+        "The paper's setting: rollout on a random order, 100,000 candidates a decision (median / worst)",
+        ["Served", "µs a simulator call", "Calls an earthquake", "Seconds, one core", "Seconds, two cores", "Speed-up"],
+        _rollout_rows(),
+    )
+    print_table(
+        "Whole processes, with the kernels compiled (median / worst of 7)",
+        ["Command", "Seconds"],
+        (
+            [f"`relight {word}`", spread((_process_seconds(word) for _ in range(7)), ".2f")]
+            for word in ("--help", "plan")
+        ),
+    )
