@@ -88,7 +88,8 @@ def restoration(plan: Plan) -> None:
         )
     else:
         st.caption("For calendar times, and for likely and late ones, see **Dates and uncertainty** in the sidebar.")
-    shown = table[[name for name in table if name in HEADINGS]]
+    said_twice = ("likely_day", "late_day") if plan.options.start else ()
+    shown = table[[name for name in table if name in HEADINGS and name not in said_twice]]
     shown = shown.assign(population=shown["population"].where(shown.index < len(plan.community.zones)))
     shown["With the heuristic, day"] = np.concatenate([plan.baseline.zone_day, plan.baseline.facility_day])
     show_table(shown.sort_values(["restored_day", "population"], ascending=[True, False]))

@@ -119,7 +119,7 @@ def _search(progress: Progress) -> Plan:
 
 def _beside_heuristic(plan: Plan, progress: Progress) -> Plan:
     chosen = inputs().options
-    if chosen.heuristic not in (plan.options.heuristic, plan.baseline_heuristic):
+    if chosen.heuristic == "auto" or chosen.heuristic not in (plan.options.heuristic, plan.baseline_heuristic):
         alone = heuristic_plan(plan, chosen.heuristic, "none", progress)
         if alone.baseline.rank(chosen.goal) < plan.recovery.rank(chosen.goal):
             plan = heuristic_plan(plan, chosen.heuristic, "auto", progress)  # the user's own list is the better start

@@ -25,7 +25,7 @@ DRAWING_MS = 3_000  # maps draw after the page has settled
 def save(page: Page, name: str, top: Locator | None = None) -> None:
     if top:
         top.evaluate("element => { element.style.scrollMargin = '5rem'; element.scrollIntoView(); }")
-    page.mouse.move(0, 0)
+    page.mouse.move(1000, 5)  # over nothing
     page.wait_for_timeout(DRAWING_MS)
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(

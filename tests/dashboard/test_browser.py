@@ -171,7 +171,7 @@ def test_a_morning_during_the_event(new_tab, tmp_path):
 
 
 def test_proving_and_comparing(new_tab):
-    page = new_tab(f"/?seed={MODERATE_SEED}&serve=homes+retailers&time_limit=600&search=none")
+    page = new_tab("/?seed=1&serve=homes+retailers&preemption=false&time_limit=600&search=none")  # a long proof
     before = outage_on(page)
     page.get_by_role("button", name="Prove").click()
     expect(page.get_by_text("Proving: within")).to_be_visible()

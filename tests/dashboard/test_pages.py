@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from dashboard import state
 from dashboard.launch import LAUNCH
+from dashboard.pages import method
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.planner import make_plan
 from engine.scenario import Scenario
@@ -223,3 +224,10 @@ def test_every_layer_of_the_town_page_draws():
         labelled(app.segmented_control, "Colour the ground by").set_value(ground).run()
         assert '"fault"' in app.get("deck_gl_json_chart")[0].proto.json
         assert unit in app.get("html")[-1].proto.body
+
+
+def test_the_method_page_has_a_tab_for_each_chapter_and_no_dead_links(tmp_path, monkeypatch):
+    (tmp_path / "one.md").write_text("# Shaking\n\nSee [the formats](your-data.md) and [USGS](https://usgs.gov).")
+    monkeypatch.setattr(method, "FOLDER", tmp_path)
+    [tab] = run_page("method").tabs
+    assert (tab.label, tab.markdown[0].value) == ("Shaking", "See the formats and [USGS](https://usgs.gov).")
