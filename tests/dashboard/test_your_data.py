@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -147,6 +148,21 @@ def test_a_model_of_several_files_is_imported_and_then_placed(app):
     assert loaded(app).damage.count == 1
 
 
+def test_a_shapefile_needs_its_parts_together(app, tmp_path):
+    shapes = [shapely.LineString([(-121.5, 37), (-121.5, 37.01)]), shapely.Point(-121.5, 37)]
+    for layer, shape in zip(("lines", "substations"), shapes, strict=True):
+        gpd.GeoDataFrame({"id": [f"[a](b) {layer}"]}, geometry=[shape], crs=4326).to_file(tmp_path / f"{layer}.shp")
+    parts = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    stage(app, "import", {"lines.shp": parts["lines.shp"]})
+    app.button(key="import-network").click().run()
+    assert "lines.shx and lines.dbf cannot be found" in plain(app.error[0])
+    stage(app, "import", parts)
+    app.button(key="import-network").click().run()
+    assert loaded(app).community.network.ids == ("[a](b) substations", "[a](b) lines")
+    assert not any("[a](b)" in each.value for each in app.markdown)
+    assert any("[a](b)" in plain(each) for each in app.markdown)
+
+
 def test_an_import_that_is_interrupted_is_not_lost(app, monkeypatch):
     def interrupted(*_, **__):
         monkeypatch.undo()
@@ -191,7 +207,7 @@ def test_from_uploads_to_the_best_plan_and_two_tabs_keep_their_own(browser, new_
     other.goto(f"{server.url}/data")
     expect(other.locator(".st-key-row-town")).to_contain_text("Gilroy: 48,821 people")
     upload(other, "damage", {"damage.csv": b"component,state\n"}, said="0 repairs to do")
-    for row, kind in (("town", "Excel"), ("crews", "CSV"), ("priorities", "CSV"), ("damage", "Excel")):
+    for row, kind in (("town", "CSV"), ("crews", "CSV"), ("priorities", "CSV"), ("damage", "Excel")):
         upload(other, row, template(other, row, kind))  # each template reads back as it is
     assert "Hillside" not in other.locator("body").inner_text()
 
@@ -216,7 +232,7 @@ def test_names_stay_text_on_every_page(new_tab):
     gilroy = load_gilroy()
     parts = {part: getattr(gilroy, part) for part in ("network", "zones", "facilities")}
     town = replace(gilroy, **{key: replace(part, names=(MARKUP,) * len(part)) for key, part in parts.items()})
-    page = new_tab("/data?seed=5&search=none")
+    page = new_tab("/data?seed=5&search=none&candidates=50")
 
     def assert_text(*expected):
         shown = page.locator("body").inner_text().replace("\u2060", "")
