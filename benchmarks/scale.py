@@ -54,11 +54,12 @@ def _proof_row(name: str, town: Community, **options: Any) -> list[str]:
     return [name, *gaps, proven(after), spread((plan.seconds for plan in after), ".1f")]
 
 
-# Runs a command and then prints its peak memory, which Linux gives in kB.
+# Runs a command and then prints its peak memory in GB. Linux counts it in kB, and macOS in bytes.
 _WATCH = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20), file=sys.stderr)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(peak / (2**30 if sys.platform == "darwin" else 2**20), file=sys.stderr)
 """
 
 

@@ -11,8 +11,7 @@ import numpy as np
 from benchmarks.measuring import plans_for, print_table, spread
 from engine.options import SERVES
 from engine.recovery.heuristics import base_order
-from engine.recovery.kernels.candidates import best_candidate
-from engine.recovery.kernels.simulator import scratch_for
+from engine.recovery.kernels.candidates import Trial, try_candidates
 from engine.recovery.plan import Plan
 from engine.recovery.problem import build_problem
 from engine.recovery.rollout import NO_ARRIVAL
@@ -25,10 +24,9 @@ def microseconds_a_call(plan: Plan) -> float:
     """Draw a candidate at the first decision, run it to the last repair and score it. Nothing is cut short."""
     problem = build_problem(plan.community, plan.damage, plan.options, plan.tick_hours, crews_stay=False)
     jobs, order = problem.jobs, base_order(plan.options.heuristic, plan.community, problem, plan.options.seed)
-    after = jobs._replace(work=jobs.work.copy(), crew_ready=jobs.crew_ready.copy(), done=jobs.done.copy())
-    scratch = (after, order.copy(), np.zeros(min(len(jobs.crew_ready), len(order)), np.uint32), *scratch_for(jobs))
+    trial = Trial(problem.tree, jobs, order, NO_ARRIVAL, order, 0, 1)
     began = time.perf_counter()
-    best_candidate(problem.tree, jobs, order, NO_ARRIVAL, (order, 0, 1), (0, CALLS), np.inf, scratch)
+    try_candidates(trial, min(len(jobs.crew_ready), len(order)), (0, CALLS), np.inf)
     return (time.perf_counter() - began) / CALLS * 1e6
 
 

@@ -12,15 +12,15 @@ from engine.options import Options
 from engine.progress import Progress
 from engine.recovery.bounds import TIE
 from engine.recovery.cores import Cores
-from engine.recovery.kernels.candidates import assign, best_candidate, choose
+from engine.recovery.kernels.candidates import Trial, assign, choose, copy_of, try_candidates
 from engine.recovery.kernels.simulator import deal_out, scratch_for
 from engine.recovery.kernels.tables import Indices, Jobs
 from engine.recovery.pools import SegmentTree, count_in_words, random_pool
 from engine.recovery.problem import Problem, Stints
 
 PAPER_CANDIDATES = 100_000
-JOBS_PER_TASK = 20_000_000  # dealt out between two looks at Ctrl-C
-JOBS_WORTH_A_THREAD = 100_000
+JOBS_PER_TASK = 40_000_000  # dealt out between two looks at Ctrl-C
+JOBS_WORTH_A_THREAD = 200_000
 NO_ARRIVAL = 2**62
 
 
@@ -65,12 +65,8 @@ class _Decision:
         ready = self.jobs.crew_ready
         return int(ready[self.free]) - self.now if self.free < len(ready) else NO_ARRIVAL
 
-    def copy_of_jobs(self) -> Jobs:
-        jobs = self.jobs
-        return jobs._replace(work=jobs.work.copy(), crew_ready=jobs.crew_ready.copy(), done=jobs.done.copy())
-
     def after(self, chosen: Indices) -> "_Decision":
-        jobs = self.copy_of_jobs()
+        jobs = copy_of(self.jobs)
         assign(self.jobs, chosen, self.longest_stint, jobs)
         jobs.crew_ready.sort()
         return _Decision(jobs, self.order[jobs.work[self.order] > 0], self.preemption)
@@ -161,13 +157,10 @@ class Rollout:
         jobs_each = len(decision.order) + self.problem.segment_count
         threads = self.cores.count if candidates.count * jobs_each > JOBS_WORTH_A_THREAD else 1
         stride = max(1, min(JOBS_PER_TASK // jobs_each, -(-candidates.count // threads)))
-        fixed = (self.problem.tree, decision.jobs, decision.order, decision.longest_stint, candidates.recipe)
+        trial = Trial(self.problem.tree, decision.jobs, decision.order, decision.longest_stint, *candidates.recipe)
 
         def try_from(first: int) -> tuple[float, int]:
-            # Made on the thread that writes to them, which keeps them off the other threads' cache lines.
-            chosen = np.zeros(candidates.size, np.uint32)
-            scratch = (decision.copy_of_jobs(), candidates.pool.copy(), chosen, *scratch_for(decision.jobs))
-            return best_candidate(*fixed, (first, min(candidates.count, first + stride)), to_beat, scratch)
+            return try_candidates(trial, candidates.size, (first, min(candidates.count, first + stride)), to_beat)
 
         best, starts = (to_beat, -1), range(0, candidates.count, stride)
         for batch in range(0, len(starts), threads):

@@ -1,5 +1,6 @@
 """The paper's pools and its rollout."""
 
+from dataclasses import astuple
 from itertools import combinations
 from math import comb
 
@@ -8,6 +9,8 @@ import pytest
 
 from engine.errors import InputError
 from engine.options import Crews, Options
+from engine.recovery import pricing
+from engine.recovery.kernels import lanes
 from engine.recovery.kernels.candidates import choose
 from engine.recovery.planner import make_plan
 from engine.recovery.pools import SegmentTree, random_pool
@@ -118,6 +121,18 @@ def test_rollout_over_every_subset_equals_a_plain_one():
         assert plan.score == pytest.approx(expected), seed
         improved += plan.score < plan.baseline.outage_person_days
     assert improved > 30
+
+
+def test_the_lanes_choose_as_the_plain_simulator_does(monkeypatch):
+    cases = [
+        random_case(seed, (20, 50), True, heuristic="random", search="random", candidates=300) for seed in range(60)
+    ]
+    monkeypatch.setattr(pricing, "LARGEST_TABLE", 0)  # the bound is not at issue
+    in_lanes = [make_plan(*case) for case in cases]
+    monkeypatch.setattr(lanes, "MOST_CREWS", 0)
+    for case, plan in zip(cases, in_lanes, strict=True):
+        assert np.array_equal(astuple(make_plan(*case).recovery.schedule), astuple(plan.recovery.schedule))
+    assert sum(plan.simulations > 20 * lanes.LANES for plan in in_lanes) > 20
 
 
 def test_looking_two_ahead_finds_what_one_cannot():

@@ -53,6 +53,11 @@ def inner_loop(function: Function) -> Function:
     return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "contract"})
 
 
+def inlined(function: Function) -> Function:
+    """Compile a function into its callers. Only so can an inner loop be handed back a view of an array."""
+    return _compile(function, inline="always")
+
+
 def never_compiled() -> bool:
     """Whether the next plan has to wait for the compiler."""
     return not any(CACHE_FOLDER.glob("*/*.nbi"))
