@@ -14,7 +14,6 @@ import shapely
 import streamlit as st
 from playwright.sync_api import expect
 
-from dashboard import theme
 from dashboard.uploads import actions
 from dashboard.uploads.placing import placed
 from dashboard.uploads.saving import saved
@@ -24,7 +23,7 @@ from gis_data.community_writer import community_workbook
 from gis_data.files import zip_bytes
 from gis_data.testbed import load_gilroy
 from tests.dashboard.browsing import click, download, enter, settle, visit
-from tests.dashboard.test_browser import maps, wait_for_colour
+from tests.dashboard.test_browser import maps
 from tests.dashboard.test_pages import labelled, plain, run_page
 
 MARKUP = "=1+1 <b>x</b> [a](b)"
@@ -247,7 +246,11 @@ def test_names_stay_text_on_every_page(new_tab):
         visit(page, title)
         assert_text("=1+1 [a](b)")
         if title == "Plan":
-            wait_for_colour(maps(page).last, theme.LIT, least=5_000)
-            maps(page).last.hover(position={"x": 60, "y": 40})
-            expect(maps(page).last.locator(".deck-tooltip")).to_contain_text(MARKUP)
+            tooltip = maps(page).last.locator(".deck-tooltip")
+            for nudge in range(100):  # until the map has drawn
+                maps(page).last.hover(position={"x": 60 + nudge % 2, "y": 40})
+                page.wait_for_timeout(200)
+                if tooltip.is_visible():
+                    break
+            expect(tooltip).to_contain_text(MARKUP)
             assert_text(MARKUP)
