@@ -20,8 +20,8 @@ from engine.study.results import StudyResults
 from gis_data.study_folder import run_study
 from gis_data.testbed import load_gilroy
 
-SCENARIOS, CANDIDATES = 100, 10_000
-FULL_BUDGET_SCENARIOS, FULL_BUDGET = 20, 100_000
+CASE_1_SCENARIOS, CASE_2_SCENARIOS, CANDIDATES = 100, 60, 10_000
+FULL_BUDGET_SCENARIOS, FULL_BUDGET = 10, 100_000
 CREWS = 10
 HEURISTICS = ("random", "smart")
 RETAILERS = "homes+retailers"
@@ -38,7 +38,7 @@ def study(
     options: Options,
     searches: tuple[str, ...],
     heuristics: tuple[str, ...] = HEURISTICS,
-    scenarios: int = SCENARIOS,
+    scenarios: int = CASE_2_SCENARIOS,
 ) -> StudyResults:
     design = StudyDesign(
         load_gilroy(), options=options, scenarios=scenarios, heuristics=heuristics, searches=searches, strengthen=False
@@ -59,6 +59,7 @@ def print_policies(title: str, results: StudyResults) -> None:
         figures = [f"{means[OUTAGE]:,.0f}", f"{means[F2]:,.0f}", f"{means[DAYS]:.1f}"]
         rows.append([", ".join(policy), *figures, *(["", ""] if policy.search == "none" else paired)])
     saved = "days saved" if score == DAYS else "person-days saved"
+    title += f", {len(results)} earthquakes"
     print_table(title, ["heuristic, search", "outage", "F2", "days to 80%", saved, "better / worse"], rows)
     bound = results.scores("lower_bound", results.best_policy, CREWS).mean()
     print(f"\nMean lower bound: {bound:{form}}")
@@ -118,17 +119,18 @@ def print_causes(threshold: StudyResults, full_budget: StudyResults) -> None:
 
 
 def main(folder: Path | None = None) -> None:
-    print(f"{SCENARIOS} earthquakes, {CREWS} crews, {CANDIDATES:,} candidates. Brackets are 95% confidence intervals.")
+    print(f"{CREWS} crews, {CANDIDATES:,} candidates. Brackets are 95% confidence intervals.")
     with tempfile.TemporaryDirectory() as temporary:
-        out, case_2 = folder or Path(temporary), ("none", "random", "one-step", "auto")
-        homes = study(out / "case-1", Options(candidates=CANDIDATES), ("none", "one-step", "n-step", "auto"))
+        out, case_1 = folder or Path(temporary), ("none", "one-step", "n-step", "auto")
+        homes = study(out / "case-1", Options(candidates=CANDIDATES), case_1, scenarios=CASE_1_SCENARIOS)
         print_policies("Case 1 (homes), least outage", homes)
         print_pools(homes)
-        retailers = study(out / "case-2-outage", Options(serve=RETAILERS, candidates=CANDIDATES), case_2)
+        options = Options(serve=RETAILERS, candidates=CANDIDATES)
+        retailers = study(out / "case-2-outage", options, ("none", "random", "auto"))
         print_policies("Case 2 (homes and retailers), least outage", retailers)
         print_leads(homes, retailers)
-        options = Options(goal="threshold", serve=RETAILERS, candidates=CANDIDATES)
-        threshold = study(out / "case-2-threshold", options, case_2)
+        options = replace(options, goal="threshold")
+        threshold = study(out / "case-2-threshold", options, ("none", "random", "one-step", "auto"))
         print_policies("Case 2 (homes and retailers), soonest to 80%", threshold)
         options = replace(options, candidates=FULL_BUDGET)
         print_causes(threshold, study(out / "full-budget", options, ("random",), ("random",), FULL_BUDGET_SCENARIOS))
