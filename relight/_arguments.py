@@ -14,7 +14,9 @@ from engine.community import Community
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
 from engine.hazard.shakemap import ShakeMap
+from engine.limits import MAX_REPAIR_DAYS
 from engine.options import HEURISTICS, Crews, Options, PriorityList
+from engine.recovery.demand import facilities_called
 from gis_data.reports import read_crews, read_priority_list
 from gis_data.shakemap_reader import read_shakemap
 
@@ -70,6 +72,18 @@ def _number(name: str, value: Any) -> float:
     if not isinstance(value, Real):
         raise InputError(f"{name} is {value!r}. Give a number.")
     return float(value)
+
+
+def with_backups(community: Community, backup_days: Mapping[str, float] | None) -> Community:
+    """The town with these days of backup supply, by facility id or kind."""
+    if not backup_days:
+        return community
+    days = community.facilities.backup_days.copy()
+    for facility, value in backup_days.items():
+        if not 0 <= _number(f"The backup of {facility!r}", value) <= MAX_REPAIR_DAYS:
+            raise InputError(f"The backup of {facility!r} is {value}. Give 0 to {MAX_REPAIR_DAYS:,} days.")
+        days[facilities_called(community, facility)] = value
+    return replace(community, facilities=replace(community.facilities, backup_days=days))
 
 
 def crews_from(crews: CrewsArgument) -> Crews:

@@ -15,7 +15,7 @@ from engine.recovery.uncertainty import restoration_times
 from gis_data import exports
 from gis_data.files import write_atomically
 from gis_data.scenario_file import read_scenario, scenario_bytes
-from relight._arguments import File, options_from
+from relight._arguments import File, options_from, with_backups
 from relight._summary import summary_of
 
 if TYPE_CHECKING:
@@ -100,8 +100,7 @@ class Plan:
         rest of this one.
         """
         morning = Morning(self._made, day)
-        chosen = options_from(morning.options, morning.community, options)
-        return Plan(make_plan(morning.community, damage or morning.damage, chosen, progress, morning), morning)
+        return _plan(morning.community, damage or morning.damage, morning.options, options, progress, morning)
 
 
 def plan(community: Community, damage: Damage, *, progress: Progress = silent, **options: Any) -> Plan:
@@ -109,7 +108,19 @@ def plan(community: Community, damage: Damage, *, progress: Progress = silent, *
 
     `progress(message, share_done)` is called now and then. Bad input raises InputError.
     """
-    return Plan(make_plan(community, damage, options_from(Options(), community, options), progress))
+    return _plan(community, damage, Options(), options, progress, None)
+
+
+def _plan(
+    community: Community,
+    damage: Damage,
+    base: Options,
+    given: dict[str, Any],
+    progress: Progress,
+    earlier: Morning | None,
+) -> Plan:
+    town = with_backups(community, given.pop("backup_days", None))
+    return Plan(make_plan(town, damage, options_from(base, town, given), progress, earlier), earlier)
 
 
 def open_scenario(path: File) -> Plan:

@@ -119,6 +119,7 @@ def test_an_imported_network_is_planned(figures, reference_data):
         ("plan --start tomorrow", "2027-03-12 08:00"),
         ("plan --priority school=5", "hospital"),
         ("plan --priority hospital", "hospital=5000"),
+        ("plan --backup hospital=-1", "Give 0 to"),
         ("plan --from-day 2", "--open"),
         ("plan --damage damage.csv --magnitude 7", "--magnitude"),
         ("plan --shakemap grid.xml --magnitude 7", "ShakeMap"),

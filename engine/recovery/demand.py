@@ -50,11 +50,16 @@ def facility_priority(community: Community, options: Options) -> Floats:
         critical = np.array([kind in CRITICAL_KINDS for kind in facilities.kinds], dtype=bool)
         priority[critical] = np.maximum(priority[critical], community.population)
     for key, people in options.priorities:
-        if key in facilities.ids:
-            priority[facilities.ids.index(key)] = people
-        elif key.lower() in facilities.kinds:
-            priority[np.array(facilities.kinds) == key.lower()] = people
-        else:
-            known = ", ".join([*sorted(set(facilities.kinds)), *facilities.ids[:20]]) or "it has no facilities"
-            raise InputError(f"A priority names {key!r}. Give a facility's id or kind in {community.name}: {known}.")
+        priority[facilities_called(community, key)] = people
     return priority
+
+
+def facilities_called(community: Community, key: str) -> Ints:
+    """The facility with this id, or else all of this kind."""
+    facilities = community.facilities
+    if key in facilities.ids:
+        return np.array([facilities.ids.index(key)])
+    if key.lower() in facilities.kinds:
+        return np.flatnonzero(np.array(facilities.kinds) == key.lower())
+    known = ", ".join([*sorted(set(facilities.kinds)), *facilities.ids[:20]]) or "it has none"
+    raise InputError(f"{community.name} has no facility {key!r}. Give a facility's id or kind: {known}.")

@@ -104,17 +104,19 @@ _PASSED_ON = (
 
 
 def shared_options(context: typer.Context) -> dict[str, Any]:
-    pairs = context.params["priority"]
-    priorities = dict(map(_priority, pairs)) if pairs else None
+    priorities = by_facility("--priority", context.params["priority"], "hospital=5000")
     return {name: context.params[name] for name in _PASSED_ON} | {"priorities": priorities}
 
 
-def _priority(pair: str) -> tuple[str, float]:
-    facility, equals, people = pair.rpartition("=")
-    try:
-        return facility.strip(), float(people if equals else "")
-    except ValueError:
-        raise InputError(f"--priority is {pair!r}. Give a facility and people, as in hospital=5000.") from None
+def by_facility(name: str, pairs: list[str] | None, example: str) -> dict[str, float] | None:
+    numbers = {}
+    for pair in pairs or ():
+        facility, equals, number = pair.rpartition("=")
+        try:
+            numbers[facility.strip()] = float(number if equals else "")
+        except ValueError:
+            raise InputError(f"{name} is {pair!r}. Give a facility and a number, as in {example}.") from None
+    return numbers or None
 
 
 def lon_lat(name: str, text: str | None) -> tuple[float, float] | None:

@@ -60,6 +60,14 @@ def plan(
     tick_hours: flags.TickHours = None,
     priority: flags.Priority = None,
     critical_first: flags.CriticalFirst = None,
+    backup: Annotated[
+        list[str] | None,
+        flag(
+            metavar="FACILITY=DAYS",
+            help="How long a facility's own supply lasts. Repeatable.",
+            default="the town's own",
+        ),
+    ] = None,
     start: flags.Start = None,
     uncertainty: Annotated[
         float | None,
@@ -101,6 +109,7 @@ def plan(
         "heuristic": heuristic,
         "search": search,
         "uncertainty": uncertainty,
+        "backup_days": flags.by_facility("--backup", backup, "hospital=2"),
     }
     options = {name: value for name, value in options.items() if value is not None}
     _refuse_clashes(context.params)

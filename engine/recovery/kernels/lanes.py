@@ -75,7 +75,7 @@ def reset_lanes(jobs: Jobs, pool: Indices, lanes: Lanes) -> None:
 
 @inner_loop
 def run_lanes(tree: Segments, jobs: Jobs, order: Indices, tick: int, lanes: Lanes) -> None:
-    """Run every lane to its last repair. Leaves in `totals` its outage and, unless it is negative, who `tick` serves."""
+    """Run every lane to its last repair. `totals` gets its outage, and who is served at `tick` (if not -1)."""
     for crew in range(len(lanes.stints) // LANES):
         _deal(lanes.crews, _row(lanes.stints, crew))
     for job in order:
