@@ -1,4 +1,4 @@
-"""The figures of docs/hazard.md: python -m benchmarks.hazard."""
+"""The figures of docs/method/hazard.md: python -m benchmarks.hazard."""
 
 import csv
 import os
