@@ -11,6 +11,7 @@ import streamlit as st
 
 from dashboard import state
 from dashboard.charts import crew_gantt
+from dashboard.downloads import offer_download
 from dashboard.feedback import working
 from dashboard.findings import facility_names, priority_cost
 from dashboard.maps.shapes import critical_first
@@ -121,11 +122,10 @@ def facilities(plan: Plan) -> None:
 
 
 def downloads(plan: Plan) -> None:
-    """Each file is made only when it is asked for."""
     town = re.sub(r"\W+", "-", plan.community.name.lower()).strip("-") or "town"
 
     def offer(label: str, ending: str, make: Callable[[], bytes], icon: str = "download") -> None:
-        st.download_button(label, make, town + ending, on_click="ignore", icon=f":material/{icon}:")
+        offer_download(label, town + ending, make, icon)
 
     with st.container(horizontal=True, gap="xsmall"):
         offer("Schedule CSV", "-schedule.csv", lambda: exports.to_csv(exports.schedule_table(plan)))

@@ -47,11 +47,14 @@ class Player:
     def frame_seconds(self) -> float:
         return min(max(REPLAY_SECONDS * self.step_days / self.last_day, FASTEST_FRAME_SECONDS), SLOWEST_FRAME_SECONDS)
 
-    def toggle(self) -> None:
-        if not self.playing and (not self.touched or self.day >= self.last_day):
+    def play(self) -> None:
+        if not self.touched or self.day >= self.last_day:
             self.day = 0.0
         self.lately_shown.clear()
-        self.playing, self.touched = not self.playing, True
+        self.playing = self.touched = True
+
+    def pause(self) -> None:
+        self.playing = False
 
     def advance(self) -> None:
         steps = max(1, round(self.last_day / self.step_days * self.frame_seconds / REPLAY_SECONDS))
@@ -121,8 +124,8 @@ def _title(plan: Plan, side: Side, day: float) -> str:
 
 def _controls(plan: Plan, player: Player, carry_on: Callable[[float], None] | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False, key="controls"):
-        label, icon = ("Pause", ":material/pause:") if player.playing else ("Play", ":material/play_arrow:")
-        st.button(label, icon=icon, key="play", type="primary", on_click=player.toggle, width=96)
+        label, icon, press = ("Pause", "pause", player.pause) if player.playing else ("Play", "play_arrow", player.play)
+        st.button(label, icon=f":material/{icon}:", key=icon, type="primary", on_click=press, width=96)
         st.slider(
             "Day",
             0.0,

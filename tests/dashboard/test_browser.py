@@ -100,6 +100,7 @@ def test_from_a_new_earthquake_to_a_workable_schedule(page):
         "day => parseFloat(document.querySelector('.map-title').innerText.split('day ')[1]) > day", arg=early
     )
     click(page, "Pause")
+    expect(page.get_by_role("button", name="Play")).to_be_visible(timeout=5_000)
     paused = day_on(page)
     assert paused > early
     assert float(page.get_by_role("slider", name="Day").input_value()) == paused == day_on(page)
@@ -107,6 +108,7 @@ def test_from_a_new_earthquake_to_a_workable_schedule(page):
     options = Options(Crews.numbered(6), seed=int(link["seed"]))
     damage = Scenario(load_gilroy(), Earthquake(float(link["magnitude"])), options).damage()
     outages = []
+    page.get_by_role("button", name="Play").click()  # downloads must survive a running replay
     for label in ("Schedule CSV", "Heuristic CSV"):
         schedule = schedule_of(rows_of(download(page, label)), options.crews)
         assert schedule_faults(schedule, damage, options) == []
@@ -114,6 +116,9 @@ def test_from_a_new_earthquake_to_a_workable_schedule(page):
     assert outages[0] == pytest.approx(outage_on(page), abs=0.5)
     assert outages[0] <= outages[1]
 
+    page.reload()
+    settle(page)
+    assert outages[0] == pytest.approx(outage_on(page), abs=0.5)
     visit(page, "Town and shaking")
     assert dict(parse_qsl(urlsplit(page.url).query)) == link
     wait_for_colour(maps(page).first, theme.RETAILER)
