@@ -5,12 +5,12 @@ With a folder, each study is kept there with its report, which draws the paper's
 
 import sys
 import tempfile
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import print_table
 from dashboard.study.report import write_report
 from engine.options import Options
 from engine.study.design import Policy, StudyDesign
@@ -26,11 +26,6 @@ CREWS = 10
 HEURISTICS = ("random", "smart")
 RETAILERS = "homes+retailers"
 OUTAGE, DAYS, F2 = "outage_person_days", "days_to_threshold", "people_served_per_day"
-
-
-def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|---|{'--:|' * (len(header) - 1)}")
-    print("\n".join(f"| {' | '.join(row)} |" for row in rows), flush=True)
 
 
 def study(

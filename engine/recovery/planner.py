@@ -93,7 +93,7 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
     base = min(orders, key=lambda name: float(f"{problem.cost_in_order(orders[name]):.12g}"))
     stints = base_stints = problem.stints_in_order(orders[base])
 
-    candidates = options.candidates if options.search == "auto" else None
+    candidates = options.candidates if options.search in ("auto", "none") else None
     bounds = bounds_of(problem, problem.outage_of_stints(stints), candidates, progress)
     lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
 

@@ -9,6 +9,8 @@ from engine.arrays import Ints
 from engine.community import Community
 from engine.recovery.kernels.tables import Indices
 
+RANDOM_POOL_CREWS = (2, 20)  # the size of each pool, in repairs for each free crew
+
 
 class SegmentTree:
     """The whole network, damaged or not, in runs that end at every branch, zone and facility (the paper's Fig. 8)."""
@@ -51,13 +53,13 @@ class SegmentTree:
         return np.flatnonzero(np.isin(nodes, taken))
 
 
-def random_pool(order: Indices, crews: int, budget: int, rng: np.random.Generator) -> Indices:
-    """The base heuristic's own choice, and random others until the pool has `budget` subsets."""
-    size, subsets = crews, 1
-    while size < len(order) and subsets <= budget:
-        size += 1
-        subsets = subsets * size // (size - crews)
-    return np.concatenate([order[:crews], rng.choice(order[crews:], size - crews, replace=False)])
+def random_pools(order: Indices, crews: int, rng: np.random.Generator) -> list[Indices]:
+    """The base heuristic's own choice with a few random others, and with many.
+
+    The narrow pool refines a good order. Only the wide one finds the repairs that a poor order leaves until last.
+    """
+    shuffled = np.concatenate([order[:crews], rng.permutation(order[crews:])])
+    return [shuffled[:size] for size in sorted({min(len(order), crews * times) for times in RANDOM_POOL_CREWS})]
 
 
 def count_in_words(count: int) -> str:

@@ -15,13 +15,15 @@ from engine.recovery.cores import Cores
 from engine.recovery.kernels.candidates import Trial, assign, choose, copy_of, try_candidates
 from engine.recovery.kernels.simulator import deal_out, scratch_for
 from engine.recovery.kernels.tables import Indices, Jobs
-from engine.recovery.pools import SegmentTree, count_in_words, random_pool
+from engine.recovery.pools import SegmentTree, count_in_words, random_pools
 from engine.recovery.problem import Problem, Stints
 
 PAPER_CANDIDATES = 100_000
 JOBS_PER_TASK = 40_000_000  # dealt out between two looks at Ctrl-C
 JOBS_WORTH_A_THREAD = 200_000
 NO_ARRIVAL = 2**62
+
+Found = tuple[float, list[Indices]]  # a cost, and the assignments that lead to it
 
 
 def refuse_endless_search(repairs: int, crews: int, options: Options) -> None:
@@ -118,42 +120,55 @@ class Rollout:
         spells.append((last, finish[last] - decision.jobs.work[last], finish[last]))
         return self.problem.stints(*map(np.concatenate, zip(*spells, strict=True)))
 
-    def _decide(self, decision: _Decision, to_beat: float, report: partial[None]) -> tuple[float, list[Indices]] | None:
+    def _decide(self, decision: _Decision, to_beat: float, report: partial[None]) -> Found | None:
         """The best one or two assignments from here, and their cost, if that is under `to_beat`."""
         refuse_endless_search(len(decision.order), decision.free, self.options)
         budget = self.options.candidates or PAPER_CANDIDATES
         if self.options.lookahead == 1:
             return self._best(decision, budget, to_beat, report)
-        firsts = self._candidates(decision, math.isqrt(budget))
-        best = None
-        for first in (decision.order[: decision.free], *(firsts[number] for number in range(firsts.count))):
+        pools = self._candidates(decision, math.isqrt(budget))
+        best, seconds = None, budget // sum(pool.count for pool in pools)
+        for first in (
+            decision.order[: decision.free],
+            *(pool[number] for pool in pools for number in range(pool.count)),
+        ):
             following = decision.after(first)
             if following.trivial:
                 only = _Candidates(first, len(first), 1, 0)
                 found = self._best_of(decision, only, to_beat, report)
-            elif found := self._best(following, budget // firsts.count, to_beat, report):
+            elif found := self._best(following, seconds, to_beat, report):
                 found = found[0], [first, *found[1]]
             if found:
                 best, to_beat = found, found[0] * (1 - TIE)
         return best
 
-    def _candidates(self, decision: _Decision, budget: int) -> _Candidates:
-        pool, free = decision.order, decision.free
-        if self.options.search == "random":
-            pool = random_pool(pool, free, budget, self.rng)
-        elif self.options.search != "all":
+    def _candidates(self, decision: _Decision, budget: int) -> list[_Candidates]:
+        """The pools, which share the budget."""
+        order, free = decision.order, decision.free
+        if self.options.search == "all":
+            pools = [order]
+        elif self.options.search == "random":
+            pools = random_pools(order, free, self.rng)[-budget:]
+        else:
             rule = self.segments.one_step if self.options.search == "one-step" else self.segments.n_step
-            pool = pool[rule(self.problem.component[pool], free)]
-        return _Candidates(pool, free, min(budget, math.comb(len(pool), free)), int(self.rng.integers(2**62)))
+            pools = [order[rule(self.problem.component[order], free)]]
+        candidates = []
+        for place, pool in enumerate(pools):
+            count = min(budget // (len(pools) - place), math.comb(len(pool), free))
+            candidates.append(_Candidates(pool, free, count, int(self.rng.integers(2**62))))
+            budget -= count
+        return candidates
 
-    def _best(
-        self, decision: _Decision, budget: int, to_beat: float, report: partial[None]
-    ) -> tuple[float, list[Indices]] | None:
-        return self._best_of(decision, self._candidates(decision, budget), to_beat, report)
+    def _best(self, decision: _Decision, budget: int, to_beat: float, report: partial[None]) -> Found | None:
+        best = None
+        for candidates in self._candidates(decision, budget):
+            if found := self._best_of(decision, candidates, to_beat, report):
+                best, to_beat = found, found[0] * (1 - TIE)
+        return best
 
     def _best_of(
         self, decision: _Decision, candidates: _Candidates, to_beat: float, report: partial[None]
-    ) -> tuple[float, list[Indices]] | None:
+    ) -> Found | None:
         jobs_each = len(decision.order) + self.problem.segment_count
         threads = self.cores.count if candidates.count * jobs_each > JOBS_WORTH_A_THREAD else 1
         stride = max(1, min(JOBS_PER_TASK // jobs_each, -(-candidates.count // threads)))

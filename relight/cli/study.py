@@ -87,8 +87,10 @@ def _listed(text: str | None) -> list[str] | None:
 
 
 def _print_study(summary: dict[str, Any]) -> None:
+    from engine.study.findings import share_words
+
     print("\n".join(summary["findings"]))
-    share = f"{100 * summary['gamma']:g}%"
+    share = share_words(summary["gamma"])
     print_table(
         [
             "Policy",
@@ -103,7 +105,7 @@ def _print_study(summary: dict[str, Any]) -> None:
                 f"{row['crews']:,}",
                 f"{row['outage_person_days']['value']:,.0f}",
                 f"{row['days_to_threshold']['value']:.1f}",
-                f"{row['chance_by_deadline']['value']:.0%}",
+                share_words(row["chance_by_deadline"]["value"]),
             ]
             for row in summary["policies"]
         ],

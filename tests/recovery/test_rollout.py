@@ -2,7 +2,6 @@
 
 from dataclasses import astuple
 from itertools import combinations
-from math import comb
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from engine.recovery import pricing
 from engine.recovery.kernels import lanes
 from engine.recovery.kernels.candidates import choose
 from engine.recovery.planner import make_plan
-from engine.recovery.pools import SegmentTree, random_pool
+from engine.recovery.pools import SegmentTree, random_pools
 from tests.recovery.towns import damage_of, random_case, town_of
 
 # Level 0:  r1 r2
@@ -61,11 +60,11 @@ def test_n_step_adds_the_least_damaged_node(crews, repaired, expected):
     assert pool("n_step", crews, repaired) == expected
 
 
-def test_the_random_pool_holds_the_bases_choice_and_fills_the_budget():
-    drawn = random_pool(np.arange(200, dtype=np.uint32), 10, 100_000, np.random.default_rng(0))
-    assert drawn[:10].tolist() == list(range(10))
-    assert len(set(drawn.tolist())) == 20
-    assert comb(19, 10) < 100_000 < comb(20, 10)
+def test_the_random_pools_hold_the_bases_choice_and_others():
+    narrow, wide = random_pools(np.arange(500, dtype=np.uint32), 10, np.random.default_rng(0))
+    assert narrow[:10].tolist() == wide[:10].tolist() == list(range(10))
+    assert (len(set(narrow.tolist())), len(set(wide.tolist()))) == (20, 200)
+    assert wide.max() > 400
 
 
 @pytest.mark.parametrize(("subsets", "draws"), [(35, 35), (0, 7000)], ids=["numbered", "sampled"])
