@@ -8,7 +8,7 @@ from importlib import import_module
 from engine.recovery.cores import core_count
 from engine.recovery.planner import warm_up
 
-PARTS = ("speed", "quality", "scale", "event", "study", "hazard", "paper")
+PARTS = ("speed", "quality", "scale", "event", "study", "dashboard", "hazard", "paper")
 
 
 def main() -> None:

@@ -36,14 +36,25 @@ def _row(name: str, town: Community, **options: Any) -> list[str]:
 
 
 def _shape_rows() -> Iterator[list[str]]:
-    yield _row("Gilroy", load_gilroy())
     yield _row("Gilroy, 3 h tick", load_gilroy(), tick_hours=3)
     yield _row("Gilroy, 15 min tick", load_gilroy(), tick_hours=0.25)
     for name, shape in SHAPES.items():
         yield _row(f"330 components, {name}", synthetic_town(330, **shape))
     yield _row("330 components, many sources, retailers", synthetic_town(330, sources=8), serve="homes+retailers")
-    yield _row("3,300 components, 100 crews", synthetic_town(3300), crews=100)
     yield _row("3,300 components, 100 crews, 10 sources", synthetic_town(3300, sources=10), crews=100)
+
+
+def _tenfold_rows() -> Iterator[list[str]]:
+    for name, town, crews in (("Gilroy", load_gilroy(), 10), ("3,300 components", synthetic_town(3300), 100)):
+        plans = plans_for(town, crews=crews)
+        seconds = [plan.seconds for plan in plans]
+        yield [
+            name,
+            str(crews),
+            spread((plan.gap for plan in plans), ".2%"),
+            spread(seconds, ".2f"),
+            f"{sum(seconds):.1f}",
+        ]
 
 
 def _proof_row(name: str, town: Community, **options: Any) -> list[str]:
@@ -100,6 +111,11 @@ def _process_rows(scratch: Path) -> Iterator[list[str]]:
 
 
 def main() -> None:
+    print_table(
+        f"Ten times the size, {len(SEEDS)} earthquakes each (median / worst)",
+        ["Network", "Crews", "Gap", "Seconds", "Seconds in all"],
+        _tenfold_rows(),
+    )
     print_table(
         f"The default plan on other networks, {len(FEW_SEEDS)} earthquakes each (median / worst)",
         ["Network", "Proven optimal", "Gap", "Gap, hard earthquakes", "Conversion's gap", "Seconds"],

@@ -1,6 +1,5 @@
 """What stands under the replay on the Plan page: the schedule, restoration times, facilities and downloads."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,13 +12,13 @@ from dashboard import state
 from dashboard.charts import crew_gantt
 from dashboard.downloads import offer_download
 from dashboard.feedback import working
-from dashboard.findings import facility_names, priority_cost
+from dashboard.findings import facility_names
 from dashboard.maps.shapes import critical_first
 from dashboard.tables import HEADINGS, show_table
 from dashboard.text import counted, percent
 from engine.arrays import Ints
 from engine.recovery.plan import Plan
-from engine.recovery.priorities import past_backup, prioritised, without_priority
+from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
 from engine.recovery.scoring import Recovery
 from engine.recovery.uncertainty import restoration_times
 from gis_data import exports
@@ -27,7 +26,6 @@ from gis_data.scenario_file import SUFFIX, scenario_bytes
 
 CREWS_A_PAGE = 25
 MOST_BARS = 800
-MOST_PRICED = 6  # each facility's own cost takes another plan
 
 
 def schedule(plan: Plan) -> None:
@@ -104,7 +102,7 @@ def unprioritised(plan: Plan, facilities: Ints) -> Recovery:
             searched = replace(plan, options=state.current_scenario().options)
             return without_priority(searched, facilities, lambda _, share: progress("Pricing the priorities", share))
 
-        return state.remember("unprioritised", (plan.recovery, facilities.tobytes()), compute, MOST_PRICED + 1)
+        return state.remember("unprioritised", (plan.recovery, facilities.tobytes()), compute, MOST_COSTED + 1)
 
 
 def facilities(plan: Plan) -> None:
@@ -112,7 +110,7 @@ def facilities(plan: Plan) -> None:
     table = pd.DataFrame({"Facility": facility_names(town), "restored_day": plan.recovery.facility_day})
     if len(late := past_backup(plan)):
         table.loc[late, "Days past backup"] = (plan.recovery.facility_day - town.facilities.backup_days)[late]
-    if len(chosen) <= MOST_PRICED or (len(chosen) and st.toggle(f"Price each of the {len(chosen):,} priorities")):
+    if len(chosen) <= MOST_COSTED or (len(chosen) and st.toggle(f"Price each of the {len(chosen):,} priorities")):
         for each in chosen.tolist():
             without = unprioritised(plan, np.array([each]))
             table.loc[each, "With no priority"] = without.facility_day[each]
@@ -122,17 +120,16 @@ def facilities(plan: Plan) -> None:
 
 
 def downloads(plan: Plan) -> None:
-    town = re.sub(r"\W+", "-", plan.community.name.lower()).strip("-") or "town"
-
-    def offer(label: str, ending: str, make: Callable[[], bytes], icon: str = "download") -> None:
-        offer_download(label, town + ending, make, icon)
-
     with st.container(horizontal=True, gap="xsmall"):
-        offer("Schedule CSV", "-schedule.csv", lambda: exports.to_csv(exports.schedule_table(plan)))
-        offer("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
+        offer_download("Schedule CSV", "-schedule.csv", lambda: exports.to_csv(exports.schedule_table(plan)))
+        offer_download("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
         if plan.community.geographic:
-            offer("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
-        offer("Heuristic CSV", "-heuristic.csv", lambda: exports.to_csv(exports.schedule_table(plan, plan.baseline)))
-        offer("Restoration CSV", "-restoration.csv", lambda: exports.to_csv(_restoration_table(plan)))
-        offer("Damage CSV", "-damage.csv", lambda: exports.to_csv(exports.damage_table(plan.community, plan.damage)))
-        offer("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")
+            offer_download("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
+        offer_download(
+            "Heuristic CSV", "-heuristic.csv", lambda: exports.to_csv(exports.schedule_table(plan, plan.baseline))
+        )
+        offer_download("Restoration CSV", "-restoration.csv", lambda: exports.to_csv(_restoration_table(plan)))
+        offer_download(
+            "Damage CSV", "-damage.csv", lambda: exports.to_csv(exports.damage_table(plan.community, plan.damage))
+        )
+        offer_download("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")

@@ -1,15 +1,21 @@
 """Download buttons whose file is made only when it is asked for."""
 
 import mimetypes
+import re
 from collections.abc import Callable
 from threading import Thread
+from typing import Any
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
 
+from dashboard import state
 
-def offer_download(label: str, file_name: str, make: Callable[[], bytes], icon: str = "download") -> None:
+
+def offer_download(label: str, ending: str, make: Callable[[], bytes], icon: str = "download", **button: Any) -> None:
+    """The file is named after the town, with this ending."""
+    file_name = (re.sub(r"\W+", "-", state.inputs().community.name.lower()).strip("-") or "town") + ending
     mime, tab = mimetypes.guess_type(file_name)[0] or "application/octet-stream", get_script_run_ctx()
 
     def make_and_hold() -> bytes:
@@ -21,4 +27,4 @@ def offer_download(label: str, file_name: str, make: Callable[[], bytes], icon: 
         holder.join()
         return content
 
-    st.download_button(label, make_and_hold, file_name, mime, on_click="ignore", icon=f":material/{icon}:")
+    st.download_button(label, make_and_hold, file_name, mime, on_click="ignore", icon=f":material/{icon}:", **button)

@@ -9,7 +9,7 @@ from engine.community import Community
 from engine.fragility import KINDS
 from engine.recovery.morning import Morning, crews_moved
 from engine.recovery.plan import ROUNDING, Plan
-from engine.recovery.priorities import past_backup, prioritised
+from engine.recovery.priorities import past_backup, prioritised, priority_cost
 from engine.recovery.scoring import Recovery
 
 MOST_SENTENCES = 4
@@ -100,8 +100,9 @@ def bottleneck(plan: Plan) -> str | None:
     job = long_jobs[fed[long_jobs].argmax()]
     if not less((1 - plan.options.gamma) * town.population, fed[job]):
         return None
+    name = network.names[job] or f"{KINDS[network.kind[job]].capitalize()} {network.ids[job]}"
     sentence = (
-        f"{network.names[job] or network.ids[job]} needs {counted(plan.damage.repair_days[job], 'day')} of work, "
+        f"{name} needs {counted(plan.damage.repair_days[job], 'day')} of work, "
         f"so no order of repairs and no number of crews reaches {percent(plan.options.gamma)} sooner."
     )
     if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
@@ -125,11 +126,6 @@ def backup_warnings(plan: Plan) -> list[str]:
     ]
     more = len(late) - MOST_SENTENCES
     return sentences + ([f"The Facilities tab lists {more:,} more."] if more > 0 else [])
-
-
-def priority_cost(plan: Plan, without: Recovery) -> float:
-    """In person-days. Two searches can end a hair apart, which is no gain from a priority."""
-    return max(0.0, plan.recovery.outage_person_days - without.outage_person_days)
 
 
 def priority_summary(plan: Plan, without: Recovery) -> str:

@@ -8,11 +8,11 @@ USUAL_WIDTH = 1080  # in a window of 1440 pixels
 _MEASURE = """
 export default function ({ data, setStateValue }) {
   const page = document.querySelector('[data-testid="stMainBlockContainer"]');
-  let waiting;
+  let waiting, used = data.width;
   const observer = new ResizeObserver(([{ contentRect: { width } }]) => {
     clearTimeout(waiting);
-    if (width > 200 && Math.abs(width / data.width - 1) > 0.08) {
-      waiting = setTimeout(() => setStateValue("width", Math.round(width)), 200);
+    if (width > 200 && Math.abs(width / used - 1) > 0.08) {
+      waiting = setTimeout(() => setStateValue("width", (used = Math.round(width))), 200);
     }
   });
   if (page) observer.observe(page);

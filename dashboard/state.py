@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
 import streamlit as st
 
 from dashboard.feedback import working
@@ -29,7 +28,7 @@ Result = TypeVar("Result")
 PLANS_KEPT = 8
 NO_PLACE = (
     "has x, y coordinates and no place on the globe, so it cannot be shaken. "
-    "Enter its damage in the table on the Plan page, or bring a damage report on the Your data page."
+    "Enter its damage on the Plan page, or go to Your data to bring a damage report or to place the town."
 )
 
 
@@ -219,8 +218,7 @@ def carry_on(plan: Plan, day: float) -> None:
     """Make a day of the current plan the new day 0, with the work that is left as the damage report."""
     morning, now = Morning(plan, day), inputs()
     options = replace(now.options, crews=morning.options.crews, start=morning.options.start)
-    _set(replace(now, options=options, damage=morning.damage, earlier=morning, before=now))
-    set_backup_days(np.maximum(now.community.facilities.backup_days - morning.day, 0))
+    _set(replace(now, community=morning.community, options=options, damage=morning.damage, earlier=morning, before=now))
 
 
 def go_back() -> None:

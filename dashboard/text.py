@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
+from engine.calendar import time_after
 from engine.options import Options, PriorityList
-from gis_data.exports import calendar_time
 
 HEURISTIC_LABELS = {
     "smart": "Most people first (smart)",
@@ -53,7 +53,7 @@ def heuristic_words(name: str) -> str:
 
 
 def clock(start: datetime, day: float) -> str:
-    return f"{datetime.fromisoformat(calendar_time(start, day)):%a %d %b, %H:%M}"
+    return f"{time_after(start, day):%a %d %b, %H:%M}"
 
 
 def moment(day: float, start: datetime | None) -> str:

@@ -147,11 +147,11 @@ def _frame(columns: Columns) -> "DataFrame":
 def _calendar(start: datetime | None, days: Mapping[str, Floats]) -> Columns:
     if start is None:
         return {}
-    time_of = {day: calendar_time(start, day) for column in days.values() for day in set(column.tolist())}
+    time_of = {day: _calendar_time(start, day) for column in days.values() for day in set(column.tolist())}
     return {name: [time_of[day] for day in column.tolist()] for name, column in days.items()}
 
 
-def calendar_time(start: datetime, day: float) -> str:
+def _calendar_time(start: datetime, day: float) -> str:
     """The time on the clock when `day` days have elapsed, to the minute, with its UTC offset if `start` has a zone."""
     return time_after(start, day).isoformat(sep=" ", timespec="minutes")
 

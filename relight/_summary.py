@@ -8,7 +8,7 @@ import numpy as np
 from engine.recovery.demand import facility_priority
 from engine.recovery.morning import Morning, crews_moved
 from engine.recovery.plan import Plan
-from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost
+from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
 from engine.recovery.scoring import Recovery
 
 
@@ -51,13 +51,14 @@ def _facilities(plan: Plan) -> list[dict[str, Any]]:
     """Those with a priority or a backup supply."""
     facilities, priority = plan.community.facilities, facility_priority(plan.community, plan.options)
     costed = prioritised(plan)[:MOST_COSTED].tolist()
+    costs = {index: priority_cost(plan, without_priority(plan, np.array([index]))) for index in costed}
     return [
         {
             "id": facilities.ids[index],
             "name": facilities.names[index],
             "restored_day": float(plan.recovery.facility_day[index]),
             "priority": float(priority[index]),
-            "cost_person_days": priority_cost(plan, np.array([index])) if index in costed else None,
+            "cost_person_days": costs.get(index),
             "backup_days": None if math.isnan(backup_days) else backup_days,
         }
         for index, backup_days in enumerate(facilities.backup_days.tolist())

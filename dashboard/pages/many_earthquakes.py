@@ -29,12 +29,12 @@ Charts appear with the first results. You can visit other pages meanwhile, or st
 
 def render() -> None:
     inputs = state.inputs()
-    st.header("Many earthquakes", anchor=False)
+    st.title("Many earthquakes", anchor=False)
     if not inputs.community.geographic:
         st.session_state.pop("study", None)  # of another town, and there would be no button to stop it
         st.info(
             f"{escape(inputs.community.name)} has x, y coordinates and no place on the globe, so it cannot be shaken. "
-            "To study it, import it again on the Your data page and give it a longitude and latitude."
+            "To study it, place it at a longitude and latitude on the Your data page."
         )
         return
     study: BackgroundStudy | None = st.session_state.get("study")

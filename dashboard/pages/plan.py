@@ -20,6 +20,8 @@ from engine.recovery.morning import Morning
 from engine.recovery.plan import Plan
 from engine.recovery.priorities import prioritised
 
+NEARLY_ALL = 0.95
+
 Tabs = Mapping[str, Callable[[], None]]
 
 
@@ -112,7 +114,8 @@ def _figures(plan: Plan) -> bool:
             "Damaged",
             f"{plan.damage.count:,}",
             f"{findings.share_of(plan.damage.count, components)} of components",
-            "Substations and stretches of line that need repair.",
+            "Substations and stretches of line that need repair. Where damage is sampled, the default fragility "
+            "curves are pessimistic for lines: see the Method page.",
         )
     with next(cards):
         card(
@@ -147,6 +150,8 @@ def _figures(plan: Plan) -> bool:
 def _notes(plan: Plan) -> None:
     if warnings := [*findings.backup_warnings(plan), *plan.warnings]:
         st.warning("  \n".join(map(escape, warnings)), icon=":material/warning:")
+    if not state.inputs().damage and plan.damage.count >= NEARLY_ALL * len(plan.community.network):
+        st.caption("Nearly everything is damaged. The default fragility curves are pessimistic for lines: see Method.")
     if bottleneck := state.remember("bottleneck", plan, partial(findings.bottleneck, plan)):
         st.info(escape(bottleneck), icon=":material/hourglass_top:")
     if len(chosen := prioritised(plan)):

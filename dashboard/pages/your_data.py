@@ -7,10 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import state
+from dashboard.downloads import offer_download
 from dashboard.inputs import Inputs
 from dashboard.text import counted, escape, listed
 from dashboard.uploads import actions, town
-from dashboard.uploads.rows import file_name, row
+from dashboard.uploads.rows import row
 from engine.damage import damage_from_states
 from gis_data.exports import crews_table, damage_table, priority_template
 from gis_data.scenario_file import SUFFIX, scenario_bytes
@@ -116,5 +117,6 @@ def _scenario(inputs: Inputs) -> None:
             disabled=not (inputs.community.geographic or inputs.damage),
         )
         if saving.open:
-            make, name = partial(scenario_bytes, state.current_plan()), file_name(SUFFIX)
-            saving.download_button(f"Download {escape(name)}", make, name, on_click="ignore", type="primary")
+            plan = state.current_plan()
+            with saving:
+                offer_download("Download the scenario", SUFFIX, partial(scenario_bytes, plan), type="primary")

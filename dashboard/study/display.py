@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.downloads import offer_download
 from dashboard.maps import Shading, value_map
 from dashboard.screen import page_width
 from dashboard.study.figures import CONFIG, HEIGHT
@@ -62,10 +63,6 @@ def offer_downloads(view: View) -> None:
     def tables() -> bytes:
         return zip_bytes({name: to_csv(table) for name, table in study_tables(view.results, view.target).items()})
 
-    files = (
-        ("Report", lambda: report_bytes(view), "report.html", "text/html"),
-        ("Results CSV", lambda: to_csv(view.results.table), "results.csv", "text/csv"),
-        ("Other tables", tables, "study-tables.zip", "application/zip"),
-    )
-    for label, make, name, kind in files:
-        st.download_button(label, make, name, kind, on_click="ignore", icon=":material/download:")
+    offer_download("Report", "-report.html", lambda: report_bytes(view))
+    offer_download("Results CSV", "-results.csv", lambda: to_csv(view.results.table))
+    offer_download("Other tables", "-study-tables.zip", tables)

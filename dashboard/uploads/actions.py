@@ -8,7 +8,6 @@ import streamlit as st
 
 from dashboard import state
 from dashboard.text import counted, listed, number
-from dashboard.uploads.placing import placed
 from dashboard.uploads.saving import Upload, saved
 from engine.community import Community
 from engine.damage import Damage
@@ -16,6 +15,7 @@ from engine.errors import InputError
 from engine.options import Crews
 from gis_data.community_reader import read_community
 from gis_data.importers import ImportReport, import_network
+from gis_data.importers.placing import placed
 from gis_data.reports import read_crews, read_damage, read_priority_list
 from gis_data.scenario_file import read_scenario
 from gis_data.shakemap_reader import read_shakemap

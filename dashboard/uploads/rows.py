@@ -1,6 +1,5 @@
 """One input's row of the page: what is loaded on the left, the upload on the right, and the outcome below."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import state
+from dashboard.downloads import offer_download
 from dashboard.feedback import show_error, working
 from dashboard.inputs import Inputs
 from dashboard.pages import plan
@@ -70,15 +70,8 @@ class Row:
 
     def download(self, label: str, ending: str, make: Callable[[], bytes]) -> None:
         """The file is made only when it is asked for."""
-        self.buttons.download_button(
-            label,
-            make,
-            file_name(ending),
-            key=f"download{ending}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        with self.buttons:
+            offer_download(label, ending, make, key=f"download{ending}", type="tertiary")
 
     def templates(self, make: Callable[[], pd.DataFrame]) -> None:
         self.download("CSV template", f"-{self.name}.csv", lambda: to_csv(make()))
@@ -88,10 +81,6 @@ class Row:
         self.buttons.button(
             label, key=f"remove-{self.name}", on_click=partial(setter, None), type="tertiary", icon=":material/close:"
         )
-
-
-def file_name(ending: str) -> str:
-    return (re.sub(r"\W+", "-", state.inputs().community.name.lower()).strip("-") or "town") + ending
 
 
 @contextmanager

@@ -6,17 +6,17 @@ import numpy as np
 import streamlit as st
 
 from dashboard import state
+from dashboard.downloads import offer_download
 from dashboard.launch import LAUNCH
 from dashboard.links import read_setting
 from dashboard.text import escape
 from dashboard.uploads import actions
-from dashboard.uploads.rows import Row, file_name, row
+from dashboard.uploads.rows import Row, row
 from engine.community import Community
 from engine.errors import InputError
 from gis_data.community_writer import community_files, community_workbook
 from gis_data.files import zip_bytes
-from gis_data.importers import ImportReport
-from gis_data.importers.formats import DEFAULT_SNAP_M
+from gis_data.importers import DEFAULT_SNAP_M, Imported, ImportReport
 from gis_data.testbed import load_gilroy
 
 PLACE_LABEL, PLACE_EXAMPLE = "Middle (longitude, latitude)", "-121.57, 37.0"
@@ -109,9 +109,8 @@ def _report(town: Community, report: ImportReport) -> None:
         with st.expander("The whole report, with its counts and lists"):
             st.code(report.text(), language=None, wrap_lines=True, height=320)
         with st.container(horizontal=True, gap="xsmall"):
-            offer = partial(st.download_button, on_click="ignore", icon=":material/download:")
-            offer("Imported town", partial(_town_zip, town), file_name(".zip"))
-            offer("Report", report.text, file_name("-import.txt"))
+            offer_download("Imported town", ".zip", lambda: zip_bytes(Imported(town, report).files()))
+            offer_download("Report", "-import.txt", lambda: report.text().encode())
 
 
 def _place_form(this: Row, town: Community) -> None:

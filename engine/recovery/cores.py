@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from joblib import cpu_count
@@ -22,11 +23,16 @@ class Cores:
 
     def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
         """Each task's result, in order. Keep tasks short: Ctrl-C waits for those that are running."""
-        if self.count == 1 or len(tasks) == 1:
-            return [task() for task in tasks]
+        shares = [tasks[core :: self.count] for core in range(min(self.count, len(tasks)))]
         # `joblib.Parallel` looks for results every 10 ms, which is as long as a whole rollout decision takes.
-        pending = [self.backend.submit(task) for task in tasks]
-        return [self.backend.retrieve_result_callback(result.get()) for result in pending]
+        pending = [self.backend.submit(partial(_run_each, share)) for share in shares[1:]]
+        # This thread takes a share too: were it to sleep, the system would often wake two workers on its core.
+        results = [_run_each(shares[0]), *(self.backend.retrieve_result_callback(each.get()) for each in pending)]
+        return [results[place % self.count][place // self.count] for place in range(len(tasks))]
+
+
+def _run_each(tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+    return [task() for task in tasks]
 
 
 @contextmanager

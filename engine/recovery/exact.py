@@ -36,13 +36,17 @@ class _GiveUp(Exception):
     pass
 
 
+def searchable(problem: Problem) -> bool:
+    return problem.segment_count <= MOST_SEGMENTS and problem.horizon <= MOST_TICKS
+
+
 def close_gap(problem: Problem, prices: Prices, known: tuple[float, float], go_on: Callable[[int], bool]) -> Closed:
     """Raise a `known` bound toward a known plan's outage, for as long as `go_on(visits)` holds.
 
     Each pass looks for a plan under a higher ceiling. One that finds none has proved its ceiling.
     """
     closed, excess = Closed(known[0]), FIRST_CEILING
-    if problem.segment_count > MOST_SEGMENTS or problem.horizon > MOST_TICKS or prices.bound <= 0:
+    if not searchable(problem) or prices.bound <= 0:
         return closed
     search = _SubtreeSearch(problem, prices)
     with suppress(_GiveUp):

@@ -48,13 +48,14 @@ def warm_up(progress: Progress = silent) -> None:
 
 @cache
 def _run_every_kernel() -> None:
-    line, blank = np.arange(4.0), ("",) * 4
-    network = Network(tuple("abcd"), blank, np.zeros(4, np.int64), np.full(4, -1), line, line, line)
-    town = Community("", network, Zones(network.ids, blank, np.arange(4), np.array([5.0, 8, 9, 2]), line, line, blank))
-    damage = Damage(np.ones(4, np.int64), np.array([1, 1.5, 2, 0.5]))
-    for search, crews in (("auto", 1), ("auto", 2), ("all", 2)):
-        options = Options(Crews.numbered(crews), heuristic="random", search=search, candidates=10_000, jobs=1)
-        _plan(town, damage, options, silent, None)
+    count = 10
+    line, blank, zones = np.arange(count, dtype=float), ("",) * count, np.arange(count)
+    network = Network(tuple(map(str, zones)), blank, np.zeros_like(zones), np.full(count, -1), line, line, line)
+    town = Community("", network, Zones(network.ids, blank, zones, 5 + line**2 % 7, line, line, blank))
+    damage = Damage(np.ones_like(zones), 0.5 + line % 4)
+    for search, preemption in (("auto", True), ("auto", False), ("all", True)):
+        options = Options(Crews.numbered(4), search=search, preemption=preemption, candidates=6_000, jobs=1)
+        _plan(town, damage, replace(options, heuristic="random"), silent, None)
 
 
 def _check(community: Community, damage: Damage, options: Options, earlier: Morning | None) -> None:

@@ -20,10 +20,7 @@ def prioritised(plan: Plan) -> Ints:
 
 
 def without_priority(plan: Plan, facilities: Ints, progress: Progress = silent) -> Recovery:
-    """The recovery if these facilities had no priority.
-
-    Its `outage_person_days` is less than the plan's by what their priority costs.
-    """
+    """The recovery if these facilities had no priority."""
     dropped = tuple((plan.community.facilities.ids[facility], 0.0) for facility in facilities)
     options = replace(plan.options, priorities=plan.options.priorities + dropped, prove=False)
     return make_plan(plan.community, plan.damage, options, progress).recovery
@@ -34,6 +31,6 @@ def past_backup(plan: Plan) -> Ints:
     return np.flatnonzero(plan.recovery.facility_day > plan.community.facilities.backup_days + 1e-9)
 
 
-def priority_cost(plan: Plan, facilities: Ints, progress: Progress = silent) -> float:
-    """The person-days that everyone else waits longer because these facilities have priority."""
-    return max(0.0, plan.recovery.outage_person_days - without_priority(plan, facilities, progress).outage_person_days)
+def priority_cost(plan: Plan, without: Recovery) -> float:
+    """In person-days. Two searches can end a hair apart, which is no gain from a priority."""
+    return max(0.0, plan.recovery.outage_person_days - without.outage_person_days)

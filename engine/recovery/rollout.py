@@ -125,7 +125,7 @@ class Rollout:
         refuse_endless_search(len(decision.order), decision.free, self.options)
         budget = self.options.candidates or PAPER_CANDIDATES
         if self.options.lookahead == 1:
-            return self._best(decision, budget, to_beat, report)
+            return self._best(decision, self._candidates(decision, budget), to_beat, report)
         pools = self._candidates(decision, math.isqrt(budget))
         best, seconds = None, budget // sum(pool.count for pool in pools)
         for first in (
@@ -135,8 +135,8 @@ class Rollout:
             following = decision.after(first)
             if following.trivial:
                 only = _Candidates(first, len(first), 1, 0)
-                found = self._best_of(decision, only, to_beat, report)
-            elif found := self._best(following, seconds, to_beat, report):
+                found = self._best(decision, [only], to_beat, report)
+            elif found := self._best(following, self._candidates(following, seconds), to_beat, report):
                 found = found[0], [first, *found[1]]
             if found:
                 best, to_beat = found, found[0] * (1 - TIE)
@@ -159,27 +159,29 @@ class Rollout:
             budget -= count
         return candidates
 
-    def _best(self, decision: _Decision, budget: int, to_beat: float, report: partial[None]) -> Found | None:
-        best = None
-        for candidates in self._candidates(decision, budget):
-            if found := self._best_of(decision, candidates, to_beat, report):
-                best, to_beat = found, found[0] * (1 - TIE)
-        return best
-
-    def _best_of(
-        self, decision: _Decision, candidates: _Candidates, to_beat: float, report: partial[None]
+    def _best(
+        self, decision: _Decision, pools: list[_Candidates], to_beat: float, report: partial[None]
     ) -> Found | None:
-        jobs_each = len(decision.order) + self.problem.segment_count
-        threads = self.cores.count if candidates.count * jobs_each > JOBS_WORTH_A_THREAD else 1
-        stride = max(1, min(JOBS_PER_TASK // jobs_each, -(-candidates.count // threads)))
-        trial = Trial(self.problem.tree, decision.jobs, decision.order, decision.longest_stint, *candidates.recipe)
+        """Each task takes the same share of every pool, so that the cores wait for one another only once."""
+        count = sum(pool.count for pool in pools)
+        jobs = count * (len(decision.order) + self.problem.segment_count)
+        threads = self.cores.count if jobs > JOBS_WORTH_A_THREAD else 1
+        shares = threads * math.ceil(jobs / JOBS_PER_TASK / threads)
+        state = (self.problem.tree, decision.jobs, decision.order, decision.longest_stint)
+        trials = [Trial(*state, *pool.recipe) for pool in pools]
 
-        def try_from(first: int) -> tuple[float, int]:
-            return try_candidates(trial, candidates.size, (first, min(candidates.count, first + stride)), to_beat)
+        def try_share(share: int) -> tuple[float, int, int]:
+            found = []
+            for place, (trial, pool) in enumerate(zip(trials, pools, strict=True)):
+                numbers = (pool.count * share // shares, pool.count * (share + 1) // shares)
+                cost, number = try_candidates(trial, pool.size, numbers, to_beat)
+                found.append((cost, place, number))
+            return min(found)
 
-        best, starts = (to_beat, -1), range(0, candidates.count, stride)
-        for batch in range(0, len(starts), threads):
+        cost, place, number = to_beat, 0, -1
+        for first in range(0, shares, threads):
             report()
-            best = min(best, *self.cores.run([partial(try_from, first) for first in starts[batch : batch + threads]]))
-        self.simulations += candidates.count
-        return (best[0], [candidates[best[1]]]) if best[1] >= 0 else None
+            tried = self.cores.run([partial(try_share, share) for share in range(first, first + threads)])
+            cost, place, number = min((cost, place, number), *tried)
+        self.simulations += count
+        return (cost, [pools[place][number]]) if number >= 0 else None

@@ -56,7 +56,7 @@ def import_network(
         snap_m: the widest gap between GIS lines that counts as a connection.
     """
     placement = Placement(at, crs, unit_m)
-    _check_options(population, placement, snap_m)
+    check_options(population, placement, snap_m)
     report = ImportReport(source.resolve().name)
     if source.is_dir():
         feeder = _read_folder(source.resolve(), master, snap_m, placement, report)
@@ -73,7 +73,7 @@ def import_network(
     return Imported(assemble(feeder, population, placement, report), report)
 
 
-def _check_options(population: float | None, placement: Placement, snap_m: float) -> None:
+def check_options(population: float | None, placement: Placement, snap_m: float) -> None:
     problems = []
     if population is not None and not 1 <= population <= 1e10:
         problems.append(f"The population is {population:g}. Give the number of people whom the network serves.")

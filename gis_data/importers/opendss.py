@@ -23,7 +23,7 @@ def read_opendss(master: Path, root: Path | None, report: ImportReport) -> Feede
     """The model may read from `root` only. With none, that is the master's folder, and line codes just above it."""
     model = _run_engine(master, root)
     buses = {name: bus for bus, name in enumerate(model["buses"])}
-    feeder = Feeder(model["name"], master.name, list(buses))
+    feeder = Feeder(master.stem if model["name"] == "source" else model["name"], master.name, list(buses))
     feeder.positions = {buses[name]: (x, y) for name, (x, y) in model["coordinates"].items() if name in buses}
     enabled = [found for found in model["elements"] if found["enabled"]]
     opened = [found for found in enabled if any(found["open"])]

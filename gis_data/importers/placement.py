@@ -90,7 +90,7 @@ def place(
     if geographic and placement.at:
         report.notes.append("The network already has a place on the map, so it was not moved to the one given.")
     elif placement.at:
-        points, geographic = _put_at(points, placement.at, _unit_m(xy, tree, placement, report), report), True
+        points, geographic = put_at(points, placement.at, _unit_m(xy, tree, placement, report), report), True
     elif not geographic:
         points *= placement.unit_m or 1
         report.notes.append(
@@ -171,7 +171,7 @@ def _unit_m(xy: Floats, tree: Tree, placement: Placement, report: ImportReport) 
     return unit_m
 
 
-def _put_at(points: Floats, at: Point, unit_m: float, report: ImportReport) -> Floats:
+def put_at(points: Floats, at: Point, unit_m: float, report: ImportReport) -> Floats:
     from pyproj import Proj
 
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)

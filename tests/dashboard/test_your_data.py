@@ -15,12 +15,12 @@ import streamlit as st
 from playwright.sync_api import expect
 
 from dashboard.uploads import actions
-from dashboard.uploads.placing import placed
 from dashboard.uploads.saving import saved
 from engine.errors import InputError
 from gis_data.community_reader import read_community
 from gis_data.community_writer import community_workbook
 from gis_data.files import zip_bytes
+from gis_data.importers.placing import placed
 from gis_data.testbed import load_gilroy
 from tests.dashboard.browsing import click, download, enter, settle, visit
 from tests.dashboard.test_browser import maps
@@ -223,7 +223,7 @@ def test_from_uploads_to_the_best_plan_and_two_tabs_keep_their_own(browser, new_
 
     visit(page, "Your data")
     click(page, "Save scenario")
-    upload(other, "scenario", {"kept.relight": download(page, "Download hillside.relight")}, said="Hillside, with 8")
+    upload(other, "scenario", {"kept.relight": download(page, "Download the scenario")}, said="Hillside, with 8")
 
 
 @pytest.mark.browser

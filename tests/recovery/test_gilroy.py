@@ -1,5 +1,7 @@
 """The planner on the real testbed."""
 
+import subprocess
+import sys
 from dataclasses import astuple
 
 import numpy as np
@@ -90,3 +92,14 @@ def test_a_proof_that_runs_out_of_time_loses_nothing():
     quick = plan(preemption=False, candidates=5_000)
     proved = plan(preemption=False, candidates=5_000, prove=True, time_limit=0.5)
     assert quick.lower_bound <= proved.lower_bound <= proved.score <= quick.score
+
+
+def test_warming_up_leaves_nothing_to_compile_during_a_plan():
+    code = """
+from engine.recovery.kernels import annealing, candidates, deadlines, pricing, routes, subtrees
+from engine.recovery.planner import warm_up
+warm_up()
+kernels = (annealing.anneal, candidates.best_in_lanes, deadlines.meet_deadlines, pricing.adjust_prices)
+assert all(kernel.signatures for kernel in (*kernels, routes.trade_jobs, subtrees.grow))
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

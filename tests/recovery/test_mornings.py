@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.options import Crews, Options
 from engine.recovery.morning import Morning, crews_moved
 from engine.recovery.planner import make_plan
-from engine.recovery.priorities import past_backup, prioritised, priority_cost
+from engine.recovery.priorities import past_backup, prioritised, priority_cost, without_priority
 from engine.recovery.schedule import schedule_faults
 from engine.recovery.uncertainty import restoration_times
 from engine.scenario import Scenario
@@ -108,7 +108,7 @@ def test_a_priority_comes_first_and_its_cost_is_known():
         plan = make_plan(town, damage, replace(options, **chosen))
         assert (plan.recovery.facility_day.tolist(), past_backup(plan).tolist()) == ([1], [])
         assert (plan.recovery.outage_person_days, plan.recovery.weighted_outage, plan.lower_bound) == (300, 400, 400)
-        assert priority_cost(plan, prioritised(plan)) == 100
+        assert priority_cost(plan, without_priority(plan, prioritised(plan))) == 100
 
 
 def share_of_late_times_met(plan, samples, rng):

@@ -7,17 +7,17 @@ import shapely
 
 from engine.community import Community
 from gis_data.importers import ImportReport
-from gis_data.importers.formats import DEFAULT_SNAP_M, _check_options
-from gis_data.importers.placement import Placement, _put_at
+from gis_data.importers.formats import DEFAULT_SNAP_M, check_options
+from gis_data.importers.placement import Placement, put_at
 
 
 def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:
     """The town with its middle at this longitude and latitude, as an import would place it, and what was done."""
-    _check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
+    check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
     outlines = shapely.from_wkt(np.array([text or None for text in town.zones.geometry], dtype=object))
     groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]
     report = ImportReport(town.name)
-    lon_lat = _put_at(np.vstack([*groups, shapely.get_coordinates(outlines)]), at, unit_m, report)
+    lon_lat = put_at(np.vstack([*groups, shapely.get_coordinates(outlines)]), at, unit_m, report)
     network, zones, facilities, corners = np.split(lon_lat, np.cumsum([len(group) for group in groups]))
     texts = shapely.to_wkt(shapely.set_coordinates(outlines, corners), rounding_precision=-1)
     moved = replace(
