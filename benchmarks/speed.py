@@ -4,11 +4,12 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import plans_for, print_table, spread
+from benchmarks.measuring import SEEDS, plans_for, print_table, spread
 from engine.options import SERVES
 from engine.recovery.heuristics import base_order
 from engine.recovery.kernels.candidates import Trial, try_candidates
@@ -30,17 +31,31 @@ def microseconds_a_call(plan: Plan) -> float:
     return (time.perf_counter() - began) / CALLS * 1e6
 
 
+def _alone_and_together(plan: Plan) -> tuple[float, float]:
+    """A call's time on one thread, and on the slower of two that share nothing: the most that this machine gives."""
+    alone = microseconds_a_call(plan)
+    with ThreadPoolExecutor(2) as threads:
+        return alone, max(threads.map(microseconds_a_call, (plan, plan)))
+
+
 def _rollout_rows() -> Iterator[list[str]]:
     for serve in SERVES:
         paper = {"serve": serve, "heuristic": "random", "search": "random"}
-        one, two = (plans_for(load_gilroy(), jobs=jobs, **paper) for jobs in (1, 2))
+        # One core and two take turns, so that a change in the machine's load falls on both alike.
+        one, two, ceilings = [], [], []
+        for seed in SEEDS:
+            one += plans_for(load_gilroy(), [seed], jobs=1, **paper)
+            two += plans_for(load_gilroy(), [seed], jobs=2, **paper)
+            ceilings.append(_alone_and_together(one[-1]))
+        alone, together = zip(*ceilings, strict=True)
         yield [
             serve,
-            spread(map(microseconds_a_call, one), ".2f"),
+            spread(alone, ".2f"),
             spread((plan.simulations for plan in two), ",.0f"),
             spread((plan.seconds for plan in one), ".2f"),
             spread((plan.seconds for plan in two), ".2f"),
             f"{sum(plan.seconds for plan in one) / sum(plan.seconds for plan in two):.2f}×",
+            f"{2 * sum(alone) / sum(together):.2f}×",
         ]
 
 
@@ -53,7 +68,15 @@ def _process_seconds(*arguments: str) -> float:
 def main() -> None:
     print_table(
         "The paper's setting: rollout on a random order, 100,000 candidates a decision (median / worst)",
-        ["Served", "µs a simulator call", "Calls an earthquake", "Seconds, one core", "Seconds, two cores", "Speed-up"],
+        [
+            "Served",
+            "µs a simulator call",
+            "Calls an earthquake",
+            "Seconds, one core",
+            "Seconds, two cores",
+            "Speed-up",
+            "The machine's own",
+        ],
         _rollout_rows(),
     )
     print_table(

@@ -4,7 +4,7 @@ Each lane keeps its crews sorted by when they are free, so dealing a job takes n
 That costs a step for each crew, which pays while crews are few.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from engine.recovery.kernels.tables import Indices, Jobs, Segments
 
 LANES = 64
 MOST_CREWS, MOST_JOBS = 100, 20_000
+CACHE_LINE_BYTES = 64
 NEVER = 2**15 - 1
 
 Ticks = NDArray[np.int16]
@@ -34,10 +35,16 @@ def lanes_for(jobs: Jobs, free: int) -> Lanes | None:
     """None where the plain simulator is the quicker, or the ticks do not fit in 16 bits."""
     if not 0 < jobs.calendar_ticks < NEVER or len(jobs.crew_ready) > MOST_CREWS or len(jobs.work) > MOST_JOBS:
         return None
-    stints, done, crews = (
-        np.zeros(rows * LANES, np.int16) for rows in (free, len(jobs.done), len(jobs.crew_ready) + 2)
-    )
-    return Lanes(np.repeat(jobs.work.astype(np.int16), LANES), stints, done, crews, np.zeros(2 * LANES))
+    rows = (len(jobs.work), free, len(jobs.done), len(jobs.crew_ready) + 2)
+    work, stints, done, crews = (_aligned(count * LANES, np.int16) for count in rows)
+    work[:] = np.repeat(jobs.work, LANES)
+    return Lanes(work, stints, done, crews, _aligned(2 * LANES, np.float64))
+
+
+def _aligned(size: int, kind: type[np.generic]) -> NDArray[Any]:
+    """Zeros that begin on a cache line. NumPy does not promise that, and a vector across two lines is slow."""
+    spare = np.zeros(size + CACHE_LINE_BYTES, kind)
+    return spare[-spare.ctypes.data % CACHE_LINE_BYTES // spare.itemsize :][:size]
 
 
 @inlined
