@@ -48,6 +48,11 @@ class Inputs:
         return Scenario(self.community, self.damage or self.shakemap or self.earthquake, options)
 
     @property
+    def can_plan(self) -> bool:
+        """A town in x, y cannot be shaken, so it waits for a damage report."""
+        return self.community.geographic or self.damage is not None
+
+    @property
     def named_crews(self) -> bool:
         return self.options.crews != Crews.numbered(len(self.options.crews))
 

@@ -172,7 +172,11 @@ def _advanced(inputs: Inputs) -> None:
         help="How many plans to try: in all for Relight’s own search, and at each decision for rollout.",
         **setting("candidates"),
     )
-    st.selectbox("Lookahead", help="How many decisions rollout varies at once.", **setting("lookahead", among=(1, 2)))
+    st.selectbox(
+        "Lookahead",
+        help="How many decisions the paper’s rollout varies at once. Relight’s own search has no use for it.",
+        **setting("lookahead", among=(1, 2)),
+    )
     steps = dict.fromkeys([0.0, *TICK_HOURS, inputs.options.tick_hours or 0.0])
     st.selectbox(
         "Time step",

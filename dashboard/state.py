@@ -26,10 +26,7 @@ from gis_data.testbed import load_gilroy
 Result = TypeVar("Result")
 
 PLANS_KEPT = 8
-NO_PLACE = (
-    "has x, y coordinates and no place on the globe, so it cannot be shaken. "
-    "Enter its damage on the Plan page, or go to Your data to bring a damage report or to place the town."
-)
+NO_PLACE = "has x, y coordinates and no place on the globe, so it cannot be shaken."
 
 
 def remember(store: str, key: Hashable, compute: Callable[[], Result], keep: int = 1) -> Result:
@@ -90,10 +87,8 @@ def current_scenario() -> Scenario:
 
 
 def current_damage() -> Damage:
-    """Raises InputError where the town cannot be shaken."""
+    """Pages first make sure that the town has a place on the globe, or a damage report."""
     scenario = current_scenario()
-    if not (scenario.community.geographic or isinstance(scenario.event, Damage)):
-        raise InputError(f"{scenario.community.name} {NO_PLACE}")
     key = (scenario.community, scenario.event, scenario.options.seed)
     return remember("damage", key, scenario.damage)
 

@@ -72,6 +72,13 @@ def test_the_text_says_what_comes_first_and_how_good_it_is(relight):
     assert "Within 5.77% of the best possible" in relight(f"{TOWN} --search none --heuristic conversion")[1]
 
 
+@pytest.mark.parametrize(("idle", "cure"), [("--lookahead 2", "--search one-step"), ("--time-limit 5", "--prove")])
+def test_a_flag_that_changes_nothing_says_what_it_needs(figures, idle, cure):
+    [warning] = figures(f"{TOWN} {idle}")["warnings"]
+    assert cure in warning
+    assert not figures(f"{TOWN} {idle} {cure}")["warnings"]
+
+
 def test_a_saved_scenario_opens_and_carries_on(figures):
     first = figures(f"{TOWN} --serve homes+retailers --no-preemption --start '2027-03-12 08:00' --save a.relight")
     assert figures("plan --open a.relight") == first

@@ -24,6 +24,7 @@ from engine.options import HEURISTICS, PriorityList
 from engine.recovery.plan import Plan, gap_to_bound
 from engine.recovery.priorities import prioritised
 
+QUESTION = "Which order of repairs is best?"
 POOLS = ("n-step", "one-step", "random", "auto")
 WIDE_PIXELS = 850  # room for the heuristics' technical names
 
@@ -36,6 +37,13 @@ class Entry:
 
 
 def render() -> None:
+    if not state.inputs().can_plan:
+        st.title(QUESTION, anchor=False)
+        st.info(
+            f"{escape(state.inputs().community.name)} {state.NO_PLACE} "
+            "Enter its damage on the Plan page, or go to Your data to bring a damage report or to place the town."
+        )
+        return
     plan, own_list = state.current_plan(), state.inputs().priority_list
     heading = st.empty()
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -105,7 +113,7 @@ def _last_day(plan: Plan, entries: list[Entry]) -> float:
 def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
     alone = [entry for entry in entries if not entry.improved]
     if not finished:
-        return "Which order of repairs is best?"
+        return QUESTION
     best, worst, ours = (
         each.score(plan.options.goal) for each in (alone[0].side.recovery, alone[-1].side.recovery, plan.recovery)
     )

@@ -33,7 +33,7 @@ def render() -> None:
     if not inputs.community.geographic:
         st.session_state.pop("study", None)  # of another town, and there would be no button to stop it
         st.info(
-            f"{escape(inputs.community.name)} has x, y coordinates and no place on the globe, so it cannot be shaken. "
+            f"{escape(inputs.community.name)} {state.NO_PLACE} "
             "To study it, place it at a longitude and latitude on the Your data page."
         )
         return

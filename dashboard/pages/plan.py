@@ -27,7 +27,7 @@ Tabs = Mapping[str, Callable[[], None]]
 
 def render() -> None:
     inputs = state.inputs()
-    if not (inputs.community.geographic or inputs.damage):
+    if not inputs.can_plan:
         _ask_for_damage()
         return
     damage = state.current_damage()
@@ -69,8 +69,7 @@ def _ask_for_damage() -> None:
     town = state.inputs().community
     st.title(f"What is damaged in {escape(town.name)}?", anchor=False)
     st.markdown(
-        "This town has x, y coordinates and no place on the globe, so it cannot be shaken. "
-        "Enter its damage here, or bring a damage report on the **Your data** page."
+        f"This town {state.NO_PLACE} Enter its damage here, or bring a damage report on the **Your data** page."
     )
     table, drawing = st.columns(2)
     with table:

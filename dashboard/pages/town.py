@@ -28,7 +28,7 @@ POPULATION = "Population"
 def render() -> None:
     scenario, inputs = state.current_scenario(), state.inputs()
     town, seed = scenario.community, scenario.options.seed
-    damage = state.current_damage() if town.geographic or inputs.damage else None
+    damage = state.current_damage() if inputs.can_plan else None
     # A report says nothing of the shaking, but a ShakeMap beside it is still the real event's.
     source = inputs.shakemap or (None if inputs.damage or not town.geographic else inputs.earthquake)
     field = (

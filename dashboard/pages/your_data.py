@@ -114,7 +114,7 @@ def _scenario(inputs: Inputs) -> None:
             icon=":material/save:",
             key="saving",
             on_change="rerun",
-            disabled=not (inputs.community.geographic or inputs.damage),
+            disabled=not inputs.can_plan,
         )
         if saving.open:
             plan = state.current_plan()

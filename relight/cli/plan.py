@@ -133,6 +133,7 @@ def plan(
         for write, path in zip(writers, (out, zones_out, damage_out, save), strict=True):
             if path:
                 write(path)
+    summary["warnings"] += _idle_flags(context.params, summary["search"])
     warn(summary["warnings"])
     if json:
         print_json(summary)
@@ -159,6 +160,15 @@ def _refuse_clashes(given: dict[str, Any]) -> None:
     ):
         if given[name] and (clashes := [f"--{other}" for other in settled if given[other] is not None]):
             raise InputError(f"{flag_name} leaves no use for {' and '.join(clashes)}. Leave out one or the other.")
+
+
+def _idle_flags(given: dict[str, Any], search: str) -> list[str]:
+    idle = []
+    if given["lookahead"] == 2 and search in ("auto", "none"):
+        idle.append("--lookahead changes only the paper's searches. Add one, as in --search one-step.")
+    if given["time_limit"] is not None and not (given["prove"] or given["scenario"]):
+        idle.append("--time-limit limits only a proof. Add --prove.")
+    return idle
 
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:

@@ -194,6 +194,7 @@ def test_a_town_with_no_place_asks_for_damage(open_app, example, monkeypatch):
     labelled(app.button, "Plan again").click().run()
     assert app.title[0].value.startswith("Nothing in")
     assert len(run_page("town").get("deck_gl_json_chart")) == 1
+    assert "Enter its damage on the Plan page" in run_page("compare").info[0].value
 
 
 def test_a_town_far_from_the_faults_gets_its_own_epicentre(open_app, monkeypatch):

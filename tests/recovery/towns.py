@@ -61,7 +61,7 @@ def random_case(seed, size=(3, 8), complications=False, **options):
     def some(least, most, values):
         return {
             name: float(rng.choice(values))
-            for name in rng.choice(list(parents), rng.integers(least, most + 1), replace=False).tolist()
+            for name in rng.choice(list(parents), rng.integers(least, min(most, count) + 1), replace=False).tolist()
         }
 
     def sometimes():
