@@ -20,6 +20,7 @@ PATIENCE_MS = 120_000  # the first plan may have to compile the engine
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # with no graphics card, the plain compositor is far quicker
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
