@@ -19,7 +19,7 @@ _COUNT_FRAMES = """async milliseconds => {
   const seen = new Set(), until = performance.now() + milliseconds;
   while (performance.now() < until) {
     seen.add(document.querySelector('.map-title').innerText);
-    await new Promise(go => setTimeout(go, 20));
+    await new Promise(requestAnimationFrame);
   }
   return 1000 * (seen.size - 1) / milliseconds;
 }"""

@@ -1,6 +1,8 @@
 """Spreading kernels over the cores."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +11,10 @@ from typing import TypeVar
 from joblib import cpu_count
 from joblib.parallel import ThreadingBackend
 
+from engine.progress import Progress
+
 Result = TypeVar("Result")
+Other = TypeVar("Other")
 
 
 def core_count(jobs: int | None) -> int:
@@ -29,6 +34,24 @@ class Cores:
         # This thread takes a share too: were it to sleep, the system would often wake two workers on its core.
         results = [_run_each(shares[0]), *(self.backend.retrieve_result_callback(each.get()) for each in pending)]
         return [results[place % self.count][place // self.count] for place in range(len(tasks))]
+
+    def both(
+        self, main: Callable[[Progress], Result], side: Callable[[Progress], Other], progress: Progress
+    ) -> tuple[Result, Other]:
+        """`side` fills the moments in which `main` leaves a core idle. Should `main` be stopped, so is `side`."""
+        if self.count == 1:
+            return main(progress), side(progress)
+        over = threading.Event()
+
+        def give_up_if_over(message: str, share_done: float) -> None:
+            if over.is_set():
+                raise CancelledError
+
+        pending = self.backend.submit(partial(side, give_up_if_over))
+        try:
+            return main(progress), self.backend.retrieve_result_callback(pending.get())
+        finally:
+            over.set()
 
 
 def _run_each(tasks: Sequence[Callable[[], Result]]) -> list[Result]:

@@ -95,17 +95,20 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
     stints = base_stints = problem.stints_in_order(orders[base])
 
     candidates = options.candidates if options.search in ("auto", "none") else None
-    bounds = bounds_of(problem, problem.outage_of_stints(stints), candidates, progress)
-    lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
+    find_bounds = partial(bounds_of, problem, problem.outage_of_stints(stints), candidates)
 
     with open_cores(options.jobs) as cores:
         search = Search(options.seed, candidates, cores, progress)
+        if options.search in ("auto", "none"):
+            bounds = find_bounds(progress)
+        else:
+            rollout = Rollout(community, problem, options, cores)
+            stints, bounds = cores.both(partial(rollout.run, orders[base]), find_bounds, progress)
+            search.simulations = rollout.simulations
         if options.search == "auto":
             starts = [*_order_of_rest(problem, earlier), *orders.values()]
             stints = search.improve(problem, bounds, starts, options.preemption)
-        elif options.search != "none":
-            rollout = Rollout(community, problem, options, cores)
-            stints, search.simulations = rollout.run(orders[base], progress), rollout.simulations
+        lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
         if options.prove:
             from engine.recovery.proof import prove  # OR-Tools is slow to import
 

@@ -20,7 +20,6 @@ PATIENCE_MS = 120_000  # the first plan may have to compile the engine
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
-    "--disable-gpu-compositing",  # with no graphics card, the plain compositor is far quicker
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -69,10 +68,10 @@ def running_server(folder, community=None, offline=True):
 
 
 @contextmanager
-def running_browser():
+def running_browser(*more_flags):
     expect.set_options(timeout=PATIENCE_MS / 2)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*FLAGS, *more_flags])
         yield browser
         browser.close()
 

@@ -19,7 +19,8 @@ def server(tmp_path_factory):
 def browser():
     if not find_chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
-    with running_browser() as chromium:
+    # With no graphics card, the plain compositor is quicker for all but a large map that is moving.
+    with running_browser("--disable-gpu-compositing") as chromium:
         yield chromium
 
 

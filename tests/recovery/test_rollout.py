@@ -1,5 +1,6 @@
 """The paper's pools and its rollout."""
 
+import threading
 from dataclasses import astuple
 from itertools import combinations
 
@@ -8,7 +9,9 @@ import pytest
 
 from engine.errors import InputError
 from engine.options import Crews, Options
+from engine.progress import silent
 from engine.recovery import pricing
+from engine.recovery.cores import open_cores
 from engine.recovery.kernels import lanes
 from engine.recovery.kernels.candidates import choose
 from engine.recovery.planner import make_plan
@@ -152,3 +155,22 @@ def test_looking_two_ahead_finds_what_one_cannot():
 def test_a_search_past_its_budget_is_refused_with_the_count():
     with pytest.raises(InputError, match="3,003 candidates"):
         make_plan(TOWN, damage_of(np.ones(15)), Options(Crews.numbered(5), search="all", candidates=3000))
+
+
+def test_the_bound_beside_a_rollout_gives_up_when_the_rollout_is_stopped():
+    ended = threading.Event()
+
+    def stopped(progress):
+        raise KeyboardInterrupt
+
+    def endless(progress):
+        try:
+            while True:
+                progress("", 0)
+        finally:
+            ended.set()
+
+    with open_cores(2) as cores:
+        with pytest.raises(KeyboardInterrupt):
+            cores.both(stopped, endless, silent)
+        assert cores.count == 1 or ended.wait(60)
