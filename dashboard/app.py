@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import screen, sidebar, state
 from dashboard.feedback import show_error
+from dashboard.maps.shapes import MANY_LINES
 from dashboard.pages import compare, many_earthquakes, method, plan, town, your_data
 from engine.errors import InputError
 
@@ -31,7 +32,7 @@ def main() -> None:
     st.set_page_config(page_title=f"{page.title} · Relight")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
-    screen.measure()
+    screen.measure(ask_graphics=len(state.inputs().community.network) >= MANY_LINES)
     state.update_link()
     with st.sidebar:
         sidebar.render()

@@ -87,7 +87,7 @@ def replay(
     """The maps, their controls and their legend. `each_frame` draws whatever else follows the day."""
     width = (page_width() - MAP_GAP_PIXELS) // 2
     height = min(max(round(0.72 * width), 290), 520)
-    maps = [RecoveryMap.published(plan, side.recovery, width, height) for side in sides]
+    maps = [RecoveryMap.published(plan, side.recovery, width, height, player.playing) for side in sides]
     timed, first_frame = player.playing, True
 
     @st.fragment(run_every=player.frame_seconds if timed else None)

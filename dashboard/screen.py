@@ -1,4 +1,4 @@
-"""How wide the page is, so that a map's first view can hold the whole town on any screen."""
+"""What the maps must know of the browser: how wide the page is, and whether a graphics card draws them."""
 
 import streamlit as st
 
@@ -16,17 +16,33 @@ export default function ({ data, setStateValue }) {
     }
   });
   if (page) observer.observe(page);
+  if (data.ask_graphics) {
+    const gl = document.createElement("canvas").getContext("webgl2");
+    const renderer = gl?.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+    gl?.getExtension("WEBGL_lose_context")?.loseContext();
+    setStateValue("software", /swiftshader|llvmpipe|basic render|software/i.test(renderer));
+  }
   return () => { clearTimeout(waiting); observer.disconnect(); };
 }
 """
 
 
-def measure() -> None:
+def measure(ask_graphics: bool) -> None:
+    """An answer runs the page again, so ask about the graphics only where they matter."""
+
     def resized() -> None:
         st.session_state["page_width"] = st.session_state["screen"].get("width") or USUAL_WIDTH
 
+    def answered() -> None:
+        st.session_state["software graphics"] = bool(st.session_state["screen"].get("software"))
+
     ruler = st.components.v2.component("ruler", js=_MEASURE)
-    ruler(key="screen", data={"width": page_width()}, on_width_change=resized, height=0)
+    data = {"width": page_width(), "ask_graphics": ask_graphics and "software graphics" not in st.session_state}
+    ruler(key="screen", data=data, on_width_change=resized, on_software_change=answered, height=0)
+
+
+def software_graphics() -> bool:
+    return st.session_state.get("software graphics", False)
 
 
 def page_width() -> int:

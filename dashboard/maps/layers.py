@@ -38,6 +38,11 @@ def areas(name: str, data: str, fill: Colour | None, outlined: bool = True) -> p
     return _layer("PolygonLayer", name, data, get_polygon="rings", **inside, stroked=outlined, **outline)
 
 
+def patches(name: str, data: str, fill: Colour) -> pdk.Layer:
+    """Rows have `corners`."""
+    return _layer("SolidPolygonLayer", name, data, pickable=False, get_polygon="corners", get_fill_color=fill)
+
+
 def lines(name: str, data: Any, colour: Colour, pixels: float | str) -> pdk.Layer:
     """Rows have `start` and `at`."""
     ends = {"get_source_position": "start", "get_target_position": "at"}

@@ -11,9 +11,10 @@ import pydeck as pdk
 
 from dashboard import state, theme
 from dashboard.charts import crew_label
-from dashboard.maps import layers, legend
+from dashboard.maps import layers, legend, patches
 from dashboard.maps.canvas import Rows, View, draw
-from dashboard.maps.shapes import Shapes, shapes_of
+from dashboard.maps.shapes import MANY_LINES, Shapes, shapes_of
+from dashboard.screen import software_graphics
 from dashboard.text import number
 from engine.arrays import Floats, Ints
 from engine.fragility import STATES
@@ -46,12 +47,14 @@ class RecoveryMap:
     address: dict[str, str]
 
     @classmethod
-    def published(cls, plan: Plan, recovery: Recovery, width: int, height: int) -> "RecoveryMap":
+    def published(cls, plan: Plan, recovery: Recovery, width: int, height: int, moving: bool) -> "RecoveryMap":
         """Make it in a full run of the page. It can then be drawn in any fragment."""
         shapes = shapes_of(plan.community)
         view = View.around(plan.community, shapes.extent, width, height)
         rows = state.remember("recovery rows", recovery, lambda: _rows(plan, recovery, shapes), keep=3)
         rows = rows | {"labels": layers.place_labels(shapes, view, width)}
+        if moving and software_graphics() and len(shapes.drawn) >= MANY_LINES:
+            rows |= state.remember("patches", (recovery, view), lambda: _patches(recovery, shapes, view), keep=2)
         return cls(plan, recovery, shapes, view, {name: each.publish() for name, each in rows.items()})
 
     def draw(self, day: float, description: str) -> None:
@@ -66,11 +69,21 @@ class RecoveryMap:
         red = theme.rgba(theme.DAMAGED)
         line_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIVE_LINE))
         site_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIT))
+        if "strips" in address:
+            network = [
+                layers.patches("discs", address["discs"], zone_colour(0.6, 0.95)),
+                layers.patches("strips", address["strips"], line_colour),
+            ]
+        else:
+            # Damage is thicker as well as red, for those who cannot tell the colours apart.
+            line_width = f"fixed > {now} ? {1.4 * pixels} : {0.8 * pixels}"
+            network = [
+                layers.dots("zone-points", address["zone-points"], zone_colour(0.6, 0.95), "size"),
+                layers.lines("lines", address["lines"], line_colour, line_width),
+            ]
         drawn = [
             layers.areas("zones", address["zones"], zone_colour(0.36, 0.86)),
-            layers.dots("zone-points", address["zone-points"], zone_colour(0.6, 0.95), "size"),
-            # Damage is thicker as well as red, for those who cannot tell the colours apart.
-            layers.lines("lines", address["lines"], line_colour, f"fixed > {now} ? {1.4 * pixels} : {0.8 * pixels}"),
+            *network,
             layers.dots("sites", address["sites"], site_colour, "size", rim=theme.rgba(theme.INK)),
             layers.labels("labels", address["labels"]),
             self._crews(day),
@@ -117,6 +130,16 @@ def _rows(plan: Plan, recovery: Recovery, shapes: Shapes) -> dict[str, Rows]:
             lit=np.concatenate([recovery.facility_day, recovery.energised_day[substations]]),
             tip=_with_day(shapes.facility_tips(), recovery.facility_day) + tips_of(substations),
         ),
+    }
+
+
+def _patches(recovery: Recovery, shapes: Shapes, view: View) -> dict[str, Rows]:
+    drawn, zones = shapes.drawn, shapes.point_zone
+    strips = patches.strips(shapes.line_starts(drawn), shapes.component_at[drawn], shapes.line_pixels, view)
+    discs = patches.discs(shapes.zone_at[zones], shapes.zone_pixels(), view)
+    return {
+        "strips": Rows.of(corners=strips, fixed=recovery.repaired_day[drawn], lit=recovery.energised_day[drawn]),
+        "discs": Rows.of(corners=discs, lit=recovery.zone_day[zones]),
     }
 
 

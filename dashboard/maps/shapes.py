@@ -12,6 +12,7 @@ from engine.community import Community, Facilities
 from engine.fragility import KINDS
 from engine.recovery.demand import CRITICAL_KINDS
 
+MANY_LINES = 1_500
 MOST_LINES = 30_000  # more would be lost in the picture, and slow the browser
 
 Ring = list[list[float]]
@@ -35,7 +36,7 @@ class Shapes:
 
     @property
     def line_pixels(self) -> float:
-        return 2.5 if len(self.drawn) < 1_500 else 1.3
+        return 2.5 if len(self.drawn) < MANY_LINES else 1.3
 
     def line_starts(self, components: Ints) -> Floats:
         parent = self.community.network.parent[components]
