@@ -96,10 +96,10 @@ def replay(
         if player.playing and not first_frame:
             player.advance()
         first_frame = False
-        for column, side, town in zip(st.columns(len(sides)), sides, maps, strict=True):
+        for place, column, side, town in zip(("left", "right"), st.columns(2), sides, maps, strict=True):
             with column.container(gap="xsmall"):
                 st.html(_title(plan, side, player.day))
-                town.draw(player.day, f"Map of the recovery by {side.title}")
+                town.draw(player.day, f"Map of the recovery by {side.title}", place)
         _controls(plan, player, carry_on)
         if player.playing != timed:
             st.rerun()  # only a full run starts or stops the timer

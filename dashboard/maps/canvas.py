@@ -76,8 +76,8 @@ class View:
         return cls(math.degrees(east), math.degrees(math.atan(math.sinh(north))), round(zoom, 2), height, streets)
 
 
-def draw(layers: Sequence[pdk.Layer], view: View, description: str) -> None:
-    """A row's `tip` is its tooltip, as plain text."""
+def draw(layers: Sequence[pdk.Layer], view: View, description: str, place: str) -> None:
+    """A row's `tip` is its tooltip, as plain text. No two maps of a page have the same `place`."""
     # With no style of its own, the street background follows the light or dark theme.
     background: dict[str, Any] = {"map_style": None} if view.streets else {"map_provider": None}
     deck = pdk.Deck(
@@ -86,4 +86,5 @@ def draw(layers: Sequence[pdk.Layer], view: View, description: str) -> None:
         tooltip={"text": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "0.85rem", "maxWidth": "18rem"}},
         **background,
     )
-    st.pydeck_chart(deck, height=view.height, alt=description)
+    # A map whose height changes while it loads can stay squashed, so each height gets a new one.
+    st.container(key=f"map-{place}-{view.height}").pydeck_chart(deck, height=view.height, alt=description)

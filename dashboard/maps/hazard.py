@@ -53,7 +53,7 @@ def town_map(
     view = View.around(community, extent, width, min(round(0.8 * width), 620))
     if "Facilities" in overlays:
         parts.append(_facilities(shapes, view, width))
-    draw([layer for drawn, _ in parts for layer in drawn], view, f"Map of {ground.title}")
+    draw([layer for drawn, _ in parts for layer in drawn], view, f"Map of {ground.title}", "hazard")
     legend.show(*(entry for _, entries in parts for entry in entries))
 
 

@@ -57,7 +57,7 @@ class RecoveryMap:
             rows |= state.remember("patches", (recovery, view), lambda: _patches(recovery, shapes, view), keep=2)
         return cls(plan, recovery, shapes, view, {name: each.publish() for name, each in rows.items()})
 
-    def draw(self, day: float, description: str) -> None:
+    def draw(self, day: float, description: str, place: str) -> None:
         address, pixels, now = self.address, self.shapes.line_pixels, f"{day + EPSILON_DAYS:.8f}"
 
         def by_state(damaged: list[int], dark: list[int], lit: list[int]) -> str:
@@ -88,7 +88,7 @@ class RecoveryMap:
             layers.labels("labels", address["labels"]),
             self._crews(day),
         ]
-        draw(drawn, self.view, description)
+        draw(drawn, self.view, description, place)
 
     def _crews(self, day: float) -> pdk.Layer:
         schedule, stints = self.recovery.schedule, stints_on(self.recovery, day)

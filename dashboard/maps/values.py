@@ -98,5 +98,6 @@ def value_map(
         drawn += [layers.lines("chosen", rows, "colour", 6), layers.dots("chosen-ends", rows, "colour", "size")]
         shadings.append(shading)
     drawn.append(layers.labels("labels", layers.place_labels(shapes, view, width).publish()))
-    draw(drawn, view, ", ".join(["Map of the network", *(shading.title for shading in shadings)]))
+    description = ", ".join(["Map of the network", *(shading.title for shading in shadings)])
+    draw(drawn, view, description, place=description)
     legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DEAD_LINE, "Power line"))

@@ -23,6 +23,7 @@ from engine.study.design import DEFAULT_SCENARIOS, MAX_SCENARIOS
 from engine.study.results import StudyResults
 
 QUICK_CANDIDATES = 20_000
+QUICK_STEPS = 7_000_000  # candidates times components: a large network gets fewer candidates, as each takes longer
 OWN_LIST = "own list"
 
 
@@ -61,6 +62,7 @@ def choose_settings() -> Settings:
     inputs = state.inputs()
     options, own_list = inputs.options, inputs.priority_list
     here = len(options.crews)
+    quick_candidates = min(QUICK_CANDIDATES, max(100, round(QUICK_STEPS // len(inputs.community.network), -2)))
     usual_counts = sorted({max(1, here // 2), here, min(2 * here, MAX_CREWS), min(4 * here, MAX_CREWS)})
     scenarios = st.number_input(
         "Earthquakes", 1, MAX_SCENARIOS, step=50, width=140, **_choice("scenarios", DEFAULT_SCENARIOS)
@@ -84,14 +86,14 @@ def choose_settings() -> Settings:
         )
         quick = st.toggle(
             "Quick searches",
-            help=f"Try {QUICK_CANDIDATES:,} candidates, unless the sidebar gives a number. "
+            help=f"Try {quick_candidates:,} candidates, unless the sidebar gives a number. "
             "Full searches find slightly better plans and take many times as long.",
             **_choice("quick", True),
         )
         strengthen = st.toggle("Work out what to strengthen", **_choice("strengthen", True))
     if not heuristics or not searches:
         raise InputError("There is no policy to study. Under Policies, choose at least one heuristic and one search.")
-    candidates = options.candidates or (QUICK_CANDIDATES if quick else None)
+    candidates = options.candidates or (quick_candidates if quick else None)
     return Settings(
         inputs.community,
         inputs.shakemap or inputs.earthquake,
