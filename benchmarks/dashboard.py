@@ -48,7 +48,7 @@ def _gilroy_rows(browser: Browser, folder: Path) -> Iterator[list[str]]:
         page.get_by_role("button", name="Run the study").click()
         page.locator(".js-plotly-plot").first.wait_for(timeout=PATIENCE_MS)
         yield ["The first charts of a study", f"{time.perf_counter() - began:.1f} s"]
-        page.get_by_role("button", name="Stop").click()
+        page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
         page.get_by_role("button", name="Continue").wait_for()
         page.close()
 

@@ -127,11 +127,11 @@ def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
 
 def _ranking(plan: Plan, entries: list[Entry]) -> None:
     goal, target = plan.options.goal, f"Days to {percent(plan.options.gamma)}"
-    ranks = [entry.side.recovery.rank(goal) for entry in entries]
+    ranks, wide = [entry.side.recovery.rank(goal) for entry in entries], page_width() >= WIDE_PIXELS
     rows = [
         {
             "Rank": ranks.index(rank) + 1,
-            "Policy": entry.side.title if page_width() >= WIDE_PIXELS else re.sub(r" \(.*\)", "", entry.side.title),
+            "Policy": entry.side.title if wide else re.sub(r" \(.*\)", "", entry.side.title),
             "Outage": round(entry.side.recovery.outage_person_days),
             target: entry.side.recovery.days_to_threshold,
             "Served (F2)": round(entry.side.recovery.people_served_per_day),
@@ -141,7 +141,8 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
         for entry, rank in zip(entries, ranks, strict=True)
     ]
     share = partial(st.column_config.NumberColumn, format="%.1f%%")
-    show_table(pd.DataFrame(rows), most_rows=len(rows), columns={"Resilience": share(), "Gap": share()})
+    policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
+    show_table(pd.DataFrame(rows), len(rows), {"Policy": policy, "Resilience": share(), "Gap": share()})
     counting = ", counting priorities" if goal == "outage" and len(prioritised(plan)) else ""
     st.caption(
         "**Outage** is in person-days. **Served** is the average number of people with power until the policy’s last "

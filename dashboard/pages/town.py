@@ -40,7 +40,6 @@ def render() -> None:
     with st.container(horizontal=True):
         ground = st.segmented_control("Colour the ground by", grounds, default=next(iter(grounds)), required=True)
         offered = [name for name in OVERLAYS if name not in ("Zones", "Fault") or source]
-        offered = [name for name in offered if name != "Facilities" or len(town.facilities)]
         overlays = st.pills(
             "Show", offered, selection_mode="multi", default=[name for name in offered if name != "Fault"]
         )

@@ -25,7 +25,7 @@ def fill(page, label, text):
 
 
 def stop_and_download(page):
-    page.get_by_role("button", name="Stop").click()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     count = int(re.search(r"\d+", page.get_by_text("Stopped after").inner_text())[0])
     settle(page)
     rows = pd.read_csv(io.BytesIO(download(page, "Results CSV")))
