@@ -222,9 +222,3 @@ def go_back() -> None:
     if now.before and now.earlier:
         _set(now.before)
         _keep(now.earlier.plan)
-
-
-def reset() -> None:
-    """Back to how a new tab opens."""
-    st.session_state.pop("stores", None)
-    _set(_usual())

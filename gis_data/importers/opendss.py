@@ -70,7 +70,7 @@ def _add(feeder: Feeder, found: dict[str, Any], buses: list[int]) -> None:
         feeder.loads.append(Load(element, tap, found["kw"] / KW_PER_PERSON, found["kw"]))
     elif element.kind == "Vsource":
         if not found["open"][0]:
-            feeder.sources.append(Source(element, buses[0]))
+            feeder.sources.append(Source(Element("Substation", element.name), buses[0]))
     else:
         closed = [bus for bus, is_open in zip(buses, found["open"], strict=True) if not is_open]
         # A centre tap repeats a bus, and a shunt reactor or capacitor has only one.
