@@ -100,7 +100,9 @@ class Table:
             self.complain(row, f"{column} {quoted(texts[row])} is not known.{hint} Use one of {', '.join(known)}.")
         return found
 
-    def references(self, column: str, ids: Sequence[str], what: str, cure: str = "Check the spelling.") -> Ints:
+    def references(
+        self, column: str, ids: Sequence[str], what: str, cure: str = "Check the spelling.", names: Sequence[str] = ()
+    ) -> Ints:
         """The index in `ids` of each cell. Letter case matters only between ids that differ in nothing else."""
         index_of = {text: index for index, text in enumerate(ids)} | {"": BLANK}
         texts = self.text(column)
@@ -111,6 +113,7 @@ class Table:
                 key = unicodedata.normalize("NFC", trimmed(text)).casefold()
                 folded[key] = UNKNOWN if key in folded else index
             padded = {text.lstrip("0"): text for text in ids if text.startswith("0")}
+            named = {name.casefold(): key for name, key in zip(names, ids, strict=False)}
             for row in unmatched:
                 text = texts[row]
                 found[row] = folded.get(text.casefold(), UNKNOWN)
@@ -120,6 +123,8 @@ class Table:
                     advice = (
                         f" If a spreadsheet dropped the zeros of {quoted(padded[text])}, format the column as text."
                     )
+                elif text.casefold() in named:
+                    advice = f" That is a name. Give the id, as in {quoted(named[text.casefold()])}."
                 else:
                     advice = f"{self._hint(text, ids)} {cure}"
                 self.complain(row, f"{column} {quoted(text)} is not {what}.{advice}")
@@ -182,6 +187,8 @@ class Table:
             )
         elif cell.startswith("="):
             self.complain(row, f"{column} is the formula {quoted(cell)}, with no value. Type the number itself.")
+        elif column.endswith(("_day", "days")):
+            self.complain(row, f"{column} {quoted(cell)} is not a number. Give days in digits, with no unit or date.")
         else:
             self.complain(row, f"{column} {quoted(cell)} is not a number. Give one in digits, with no unit.")
         return math.nan

@@ -1,5 +1,6 @@
 """From a town's tables to a Community. Every check is made here, as the engine trusts what it is given."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -135,8 +136,8 @@ def _read_facilities(table: Table, components: Table, network: Network, geograph
 
 
 def _facility_kind(text: str) -> str:
-    """Any word will do, but `Retailers` must not pass for a kind of its own."""
-    word = plain_word(text).removesuffix("s")
+    """Any word will do, but `Retailers` or `Water works` must not pass for a kind of its own."""
+    word = re.sub(r"(?<=water)(works?|(treatment)?(plant)?)$", "", plain_word(text).replace("_", "")).removesuffix("s")
     return word if word in FACILITY_KINDS else text.lower()
 
 

@@ -57,6 +57,7 @@ class Layout:
     numeric: tuple[str, ...] = ()  # those of the above that hold numbers
     aliases: Mapping[str, str] = field(default_factory=dict)
     max_rows: int = MAX_ROWS
+    lookalikes: Mapping[str, str] = field(default_factory=dict)  # headings that may mean a column, as a pattern
 
     def columns_in(self, header: Sequence[Cell]) -> dict[str, list[int]]:
         """Where each known column stands in a header row. An alias counts only where the proper name is absent."""
@@ -78,7 +79,10 @@ class Layout:
             column: headings[close[0]]
             for column in self.numeric
             if column in self.optional and column not in found
-            if (close := difflib.get_close_matches(column, headings, n=1, cutoff=0.88))
+            if (
+                close := difflib.get_close_matches(column, headings, n=1, cutoff=0.88)
+                or [heading for heading in headings if re.fullmatch(self.lookalikes.get(column, "(?!)"), heading)]
+            )
         }
 
     def likeness(self, row: Sequence[Cell]) -> tuple[int, int]:
@@ -111,6 +115,7 @@ FACILITIES = Layout(
     optional=("capacity", "priority", "backup_days", *POSITION, "name"),
     numeric=("capacity", "priority", "backup_days", *POSITION),
     aliases={**_POSITION_ALIASES, **_COMPONENT_ALIAS, "type": "kind", "facility_id": "id", "backup": "backup_days"},
+    lookalikes={"backup_days": r"(back_?up|generator|fuel)_(days|hours|time)"},
 )
 TRAVEL = Layout(
     "travel",
@@ -137,7 +142,9 @@ DAMAGE = Layout(
     required=("component", "state"),
     optional=("repair_days", "crew"),
     numeric=("repair_days",),
-    aliases={**_COMPONENT_ALIAS, "id": "component", "damage_state": "state", "repair_day": "repair_days"},
+    aliases={**_COMPONENT_ALIAS, "id": "component", "damage_state": "state", "repair_day": "repair_days"}
+    | dict.fromkeys(("days_left", "days_remaining", "remaining_days", "days_to_repair"), "repair_days"),
+    lookalikes={"repair_days": r"days|repair_(time|hours|duration)|(hours|time|work)_(left|remaining|to_repair)"},
 )
 CREWS = Layout(
     "crews",
@@ -146,6 +153,7 @@ CREWS = Layout(
     numeric=("from_day",),
     aliases={"crew_name": "crew", "from_days": "from_day", "arrival_day": "from_day"},
     max_rows=MAX_CREWS,
+    lookalikes={"from_day": r"arriv(es|al|ing)(_(on|date|time))?|(from|start)_(day|date)|available_from|eta"},
 )
 PRIORITY_LIST = Layout("priority_list", required=("id",), aliases={"component": "id"})
 SCHEDULE = Layout(

@@ -26,7 +26,7 @@ def read_damage(
     """A damage report. Given `crews`, a crew on an unfinished job must be one of them, and must have arrived."""
     table, network = read_table(source, DAMAGE, name), community.network
     table.require("component", "Give the component's id, or delete the row.")
-    component = table.references("component", network.ids, f"a component of {community.name}")
+    component = table.references("component", network.ids, f"a component of {community.name}", names=network.names)
     state = read_states(table)
     stated_days = table.numbers("repair_days", high=MAX_REPAIR_DAYS, unit=" days")
     for row in np.flatnonzero((state == 0) & (stated_days > 0)).tolist():

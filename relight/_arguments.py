@@ -1,7 +1,7 @@
 """From what a user passes, in Python or on the command line, to the engine's checked objects."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import datetime
 from numbers import Integral, Real
@@ -11,6 +11,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from engine.community import Community
+from engine.damage import Damage
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
 from engine.hazard.shakemap import ShakeMap
@@ -27,13 +28,42 @@ _WHOLE = ("candidates", "lookahead", "seed", "jobs")
 _REAL = ("gamma", "time_limit", "tick_hours", "uncertainty", "control_days")
 
 
+def check_community(community: object) -> None:
+    _check_type("community", community, Community, "what load_community returns")
+
+
+def check_damage(damage: object) -> None:
+    _check_type("damage", damage, Damage, "what load_damage or sample_earthquake returns")
+
+
+def _check_type(name: str, value: object, wanted: type | tuple[type, ...], cure: str) -> None:
+    if not isinstance(value, wanted):
+        raise InputError(f"{name} is of type {type(value).__name__}. Give {cure}.")
+
+
+def lon_lat(name: str, place: Any) -> tuple[float, float] | None:
+    if place is None:
+        return None
+    try:
+        lon, lat = place
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {place!r}. Give a longitude and a latitude, as in (-121.57, 37.0).") from None
+    return _number(f"The longitude of {name}", lon), _number(f"The latitude of {name}", lat)
+
+
+def _guess(word: str, known: Sequence[str]) -> str:
+    return "".join(f" Did you mean {name}?" for name in difflib.get_close_matches(word.lower(), known, 1))
+
+
 def options_from(base: Options, community: Community, given: Mapping[str, Any]) -> Options:
     """`base` with what was given. None means not given."""
+    check_community(community)
     known = [field.name for field in fields(Options)]
     changes, problems = {}, list[str]()
     for name, value in given.items():
         if name not in known:
-            raise TypeError(f"{name!r} is not an option. The options are {', '.join(known)}.")
+            guess = _guess(name, [*known, "backup_days"])
+            raise TypeError(f"{name!r} is not an option. See the options in the manual's page on Python.{guess}")
         try:
             if value is not None:
                 changes[name] = _converted(name, value, community)
@@ -54,6 +84,7 @@ def _converted(name: str, value: Any, community: Community) -> Any:
     if name == "heuristic":
         return heuristic_from(value, community)
     if name == "priorities":
+        _check_type(name, value, Mapping, "people by facility, as in {'hospital': 5000}")
         return tuple(
             (str(facility), _number(f"The priority of {facility!r}", people)) for facility, people in value.items()
         )
@@ -78,6 +109,7 @@ def with_backups(community: Community, backup_days: Mapping[str, float] | None) 
     """The town with these days of backup supply, by facility id or kind."""
     if not backup_days:
         return community
+    _check_type("backup_days", backup_days, Mapping, "days by facility, as in {'hospital': 2}")
     days = community.facilities.backup_days.copy()
     for facility, value in backup_days.items():
         if not 0 <= _number(f"The backup of {facility!r}", value) <= MAX_REPAIR_DAYS:
@@ -92,6 +124,7 @@ def crews_from(crews: CrewsArgument) -> Crews:
         return Crews(tuple(map(str, crews)), tuple(_number(f"Crew {name!r}'s day", day) for name, day in crews.items()))
     if isinstance(crews, PathLike):
         return read_crews(Path(crews))
+    _check_type("crews", crews, (str, Real), "a count, a file, or days of arrival by name, as in {'Red': 0, 'Blue': 1}")
     text = str(crews).strip()
     if text.removeprefix("-").isdecimal():
         return Crews.numbered(int(text))
@@ -102,11 +135,12 @@ def crews_from(crews: CrewsArgument) -> Crews:
 
 def heuristic_from(heuristic: File, community: Community) -> str | PriorityList:
     names = ("auto", *HEURISTICS)
+    _check_type("heuristic", heuristic, (str, PathLike), f"one of {', '.join(names)}, or a priority list's file")
     if heuristic in names:
         return str(heuristic)
     path = Path(heuristic)
     if not (path.suffix or path.is_file()):
-        guess = "".join(f" Did you mean {name}?" for name in difflib.get_close_matches(path.name.lower(), names, 1))
+        guess = _guess(path.name, names)
         raise InputError(
             f"heuristic is {str(heuristic)!r}. Give one of {', '.join(names)}, or a priority list's file.{guess}"
         )
@@ -129,7 +163,7 @@ def _start_from(text: str) -> datetime:
 def shaking_from(
     magnitude: float | None, fault: str | None, epicentre: tuple[float, float] | None, shakemap: File | None
 ) -> Earthquake | ShakeMap:
-    given: dict[str, Any] = {"magnitude": magnitude, "fault": fault, "epicentre": epicentre and tuple(epicentre)}
+    given: dict[str, Any] = {"magnitude": magnitude, "fault": fault, "epicentre": lon_lat("epicentre", epicentre)}
     given = {name: value for name, value in given.items() if value is not None}
     if shakemap is not None and given:
         raise InputError(f"A ShakeMap is the shaking itself. Leave out the {' and the '.join(given)}, or the ShakeMap.")

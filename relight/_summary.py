@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.recovery.cautions import morning_cautions
 from engine.recovery.demand import facility_priority
 from engine.recovery.morning import Morning, crews_moved
 from engine.recovery.plan import Plan
@@ -14,6 +15,7 @@ from engine.recovery.scoring import Recovery
 
 def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
     community, options, recovery = plan.community, plan.options, plan.recovery
+    warnings = [*plan.warnings, *_backup_warnings(plan)]
     summary = {
         "town": community.name,
         "components": len(community.network),
@@ -36,10 +38,11 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
         "seconds": plan.seconds,
         "crews_moved": crews_moved(recovery.schedule, plan.damage, options),
         "facilities": _facilities(plan),
-        "warnings": [*plan.warnings, *_backup_warnings(plan)],
+        "warnings": warnings,
     }
     if earlier:
         summary["previous"] = {"day": earlier.day, **_scores(earlier.rest)}
+        summary["warnings"] = [*warnings, *morning_cautions(earlier, plan.damage)]
     return summary
 
 

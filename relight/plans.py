@@ -15,7 +15,7 @@ from engine.recovery.uncertainty import restoration_times
 from gis_data import exports
 from gis_data.files import write_atomically
 from gis_data.scenario_file import read_scenario, scenario_bytes
-from relight._arguments import File, options_from, with_backups
+from relight._arguments import File, check_community, check_damage, options_from, with_backups
 from relight._summary import summary_of
 
 if TYPE_CHECKING:
@@ -100,7 +100,8 @@ class Plan:
         rest of this one.
         """
         morning = Morning(self._made, day)
-        return _plan(morning.community, damage or morning.damage, morning.options, options, progress, morning)
+        damage = morning.damage if damage is None else damage
+        return _plan(morning.community, damage, morning.options, options, progress, morning)
 
 
 def plan(community: Community, damage: Damage, *, progress: Progress = silent, **options: Any) -> Plan:
@@ -119,6 +120,8 @@ def _plan(
     progress: Progress,
     earlier: Morning | None,
 ) -> Plan:
+    check_community(community)
+    check_damage(damage)
     town = with_backups(community, given.pop("backup_days", None))
     return Plan(make_plan(town, damage, options_from(base, town, given), progress, earlier), earlier)
 

@@ -11,7 +11,7 @@ from gis_data.community_reader import read_community
 from gis_data.files import write_folder_atomically
 from gis_data.reports import read_damage
 from gis_data.testbed import load_gilroy
-from relight._arguments import CrewsArgument, File, crews_from, options_from, shaking_from
+from relight._arguments import CrewsArgument, File, check_community, crews_from, lon_lat, options_from, shaking_from
 
 
 def load_community(path: File | None = None) -> Community:
@@ -38,6 +38,7 @@ def sample_earthquake(
 
 def load_damage(path: File, community: Community, *, crews: CrewsArgument | None = None) -> Damage:
     """Read a damage report, as CSV or xlsx. Given the `crews`, it also checks the rows that name one."""
+    check_community(community)
     return read_damage(Path(path), community, None if crews is None else crews_from(crews))
 
 
@@ -61,7 +62,7 @@ def import_network(
     imported = importers.import_network(
         Path(source),
         population=population,
-        at=at,
+        at=lon_lat("at", at),
         master=master,
         crs=crs,
         unit_m=unit_m,

@@ -79,6 +79,53 @@ def test_a_flag_that_changes_nothing_says_what_it_needs(figures, idle, cure):
     assert not figures(f"{TOWN} {idle} {cure}")["warnings"]
 
 
+def test_carrying_on_warns_of_a_day_between_steps_and_of_a_partial_report(relight, figures):
+    figures(f"{TOWN} --save monday.relight")
+    assert figures("plan --open monday.relight --from-day 0.5")["warnings"] == []
+    header, first, *_ = Path("damage.csv").read_text().splitlines()
+    Path("changes.csv").write_text(f"{header}\n{first}")
+    between, partial = figures("plan --open monday.relight --from-day 0.2 --damage changes.csv")["warnings"]
+    assert "goes on from day 0." in between and "leaves out 7 of" in partial
+
+    before = Path("monday.relight").read_bytes()
+    assert relight("plan --open monday.relight --from-day 1 --save monday.relight")[0] == 2
+    assert Path("monday.relight").read_bytes() == before
+
+
+def test_a_forgotten_parent_and_an_idle_priority_switch_are_pointed_out(figures):
+    Path("slip").mkdir()
+    Path("slip/components.csv").write_text("id,kind,parent,x,y\nS,substation,,0,0\nA,distribution,,1,0")
+    Path("slip/zones.csv").write_text("id,component,population\nnorth,A,10")
+    Path("slip.csv").write_text("component,state,Days left\nA,minor,20")
+    result = figures("plan --community slip --damage slip.csv --critical-first")
+    source, switch = result["warnings"]
+    assert "source of power: 'A'" in source and "hospital, water, wastewater" in switch
+    assert result["days_to_threshold"] == 20
+
+    Path("slip/facilities.csv").write_text("id,kind,component\nW,Water works,A")
+    assert figures("plan --community slip --damage slip.csv --critical-first")["facilities"][0]["priority"] == 10
+
+
+def test_the_text_gives_the_score_that_the_bound_refers_to(relight, figures):
+    line = "plan --seed 5 --critical-first"
+    assert f"{figures(line)['weighted_outage']:,.0f}" in relight(line)[1]
+
+
+@pytest.mark.parametrize(
+    ("flag", "table", "words"),
+    [
+        ("--damage", "component,state,Repair time\nLlagas,minor,5", "'Repair time' is close to repair_days"),
+        ("--damage", "component,state\nllagas substation,minor", "Give the id, as in 'Llagas'"),
+        ("--crews", "crew,arrives\nRed,3", "'arrives' is close to from_day"),
+        ("--crews", "crew,from_day\nRed,2027-03-14", "Give days in digits"),
+    ],
+)
+def test_a_planners_own_words_are_not_passed_over(relight, flag, table, words):
+    Path("table.csv").write_text(table)
+    code, _, err = relight(f"plan {flag} table.csv")
+    assert code == 2 and words in err
+
+
 def test_a_saved_scenario_opens_and_carries_on(figures):
     first = figures(f"{TOWN} --serve homes+retailers --no-preemption --start '2027-03-12 08:00' --save a.relight")
     assert figures("plan --open a.relight") == first

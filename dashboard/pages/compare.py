@@ -121,8 +121,13 @@ def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
         return "Every heuristic does equally well on this damage."
     rule = alone[0].heuristic.partition(" (")[0].lower()
     if less(ours, best):
-        return f"Of the heuristics, “{rule}” does best. The plan beats it by {share_of(best - ours, best)}."
+        gain = share_of(best - ours, best) + _counting(plan)
+        return f"Of the heuristics, “{rule}” does best. The plan beats it by {gain}."
     return f"Of the heuristics, “{rule}” does best."
+
+
+def _counting(plan: Plan) -> str:
+    return ", counting priorities" if plan.options.goal == "outage" and len(prioritised(plan)) else ""
 
 
 def _ranking(plan: Plan, entries: list[Entry]) -> None:
@@ -133,6 +138,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
             "Rank": ranks.index(rank) + 1,
             "Policy": entry.side.title if wide else re.sub(r" \(.*\)", "", entry.side.title),
             "Outage": round(entry.side.recovery.outage_person_days),
+            "Weighted": round(entry.side.recovery.weighted_outage),
             target: entry.side.recovery.days_to_threshold,
             "Served (F2)": round(entry.side.recovery.people_served_per_day),
             "Resilience": 100 * entry.side.recovery.resilience_index,
@@ -142,14 +148,19 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     ]
     share = partial(st.column_config.NumberColumn, format="%.1f%%")
     policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
-    show_table(pd.DataFrame(rows), len(rows), {"Policy": policy, "Resilience": share(), "Gap": share()})
-    counting = ", counting priorities" if goal == "outage" and len(prioritised(plan)) else ""
-    st.caption(
-        "**Outage** is in person-days. **Served** is the average number of people with power until the policy’s last "
-        f"repair. **Resilience** is the average share with power over {number(plan.options.control_days)} days. "
-        f"**Gap** is the most by which a policy can be worse than the best possible{counting}, "
-        f"on {number(plan.tick_hours)}-hour steps."
+    left_out = ["Weighted"] if not _counting(plan) else [] if wide else ["Served (F2)"]
+    show_table(
+        pd.DataFrame(rows).drop(columns=left_out), len(rows), {"Policy": policy, "Resilience": share(), "Gap": share()}
     )
+    meanings = {
+        "Outage": "is in person-days",
+        "Weighted": "adds each facility’s priority for its days without power, and sets the rank",
+        "Served (F2)": "is the average number of people with power until the policy’s last repair",
+        "Resilience": f"is the average share with power over {number(plan.options.control_days)} days",
+        "Gap": f"is the most by which a policy can be worse than the best possible{_counting(plan)}, "
+        f"on {number(plan.tick_hours)}-hour steps",
+    }
+    st.caption(" ".join(f"**{column}** {meaning}." for column, meaning in meanings.items() if column not in left_out))
 
 
 def _curves(plan: Plan, entries: list[Entry], last_day: float, key: str) -> None:

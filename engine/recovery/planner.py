@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.options import HEURISTICS, Crews, Options
 from engine.progress import Progress, silent
 from engine.recovery.bounds import TIE, bounds_of
+from engine.recovery.cautions import cautions
 from engine.recovery.cores import open_cores
 from engine.recovery.dispatch import dispatch
 from engine.recovery.heuristics import base_order
@@ -138,7 +139,7 @@ def _plan(community: Community, damage: Damage, options: Options, progress: Prog
         tick_hours=tick_hours,
         simulations=search.simulations,
         seconds=time.perf_counter() - began,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *cautions(community, options)),
     )
 
 

@@ -113,7 +113,7 @@ def plan(
     }
     options = {name: value for name, value in options.items() if value is not None}
     _refuse_clashes(context.params)
-    _check_outputs([out, zones_out, damage_out, save], inputs=[community, damage, shakemap, crews, heuristic])
+    _check_outputs([out, zones_out, damage_out, save], inputs=[community, damage, shakemap, crews, heuristic, scenario])
     with progress_shown() as progress:
         if scenario:
             result = _reopen(scenario, from_day, damage, options, progress)

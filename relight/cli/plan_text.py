@@ -21,12 +21,13 @@ def print_plan(summary: dict[str, Any], schedule: "DataFrame") -> None:
     compared = {"Relight's plan": summary, f"{summary['baseline']['heuristic']} alone": summary["baseline"]}
     if "previous" in summary:
         compared["The rest of the previous plan"] = summary["previous"]
+    columns = {"Person-days without power": ("outage_person_days", ",.0f")}
+    if _has_priorities(summary):
+        columns["Counting priorities"] = ("weighted_outage", ",.0f")
+    columns[f"Days until {100 * summary['gamma']:g}% are served"] = ("days_to_threshold", "g")
     print_table(
-        ["", "Person-days without power", f"Days until {100 * summary['gamma']:g}% are served"],
-        [
-            [name, f"{each['outage_person_days']:,.0f}", f"{each['days_to_threshold']:g}"]
-            for name, each in compared.items()
-        ],
+        ["", *columns],
+        [[name, *(format(each[key], form) for key, form in columns.values())] for name, each in compared.items()],
     )
     print(f"\n{_certificate(summary)}")
     travel = "" if summary["travel_km"] is None else f" Travel between jobs: {summary['travel_km']:,.0f} km."
@@ -64,16 +65,17 @@ def _figure(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
+def _has_priorities(summary: dict[str, Any]) -> bool:
+    return summary["weighted_outage"] > summary["outage_person_days"]
+
+
 def _certificate(summary: dict[str, Any]) -> str:
     steps = f"among plans in steps of {summary['tick_hours']:g} h"
     if summary["goal"] == "threshold":
         measure, bound = "days to the threshold", f"{summary['lower_bound']:g} days"
     else:
-        weighted = summary["weighted_outage"] > summary["outage_person_days"]
-        measure, bound = (
-            "outage with priorities" if weighted else "outage",
-            f"{summary['lower_bound']:,.0f} person-days",
-        )
+        measure = "outage, counting priorities" if _has_priorities(summary) else "outage"
+        bound = f"{summary['lower_bound']:,.0f} person-days"
     if summary["optimal"]:
         return f"Proven the best possible for {measure}, {steps}."
     gap = max(summary["gap"], 0.0001)  # never "within 0.00%" without a proof

@@ -1,5 +1,6 @@
 """`relight study`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -73,8 +74,12 @@ def study(
         "scheduler": scheduler,
     }
     given = {name: value for name, value in given.items() if value is not None}
-    with progress_shown() as progress:
-        found = relight.study(relight.load_community(community), out, progress=progress, **given)
+    try:
+        with progress_shown() as progress:
+            found = relight.study(relight.load_community(community), out, progress=progress, **given)
+    except KeyboardInterrupt:
+        print("Stopped. Finished earthquakes are kept: run the same command again to go on.", file=sys.stderr)
+        raise
     if json:
         print_json(found.summary)
     else:
