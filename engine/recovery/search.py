@@ -24,9 +24,9 @@ from engine.recovery.kernels.tables import Indices, Workloads
 from engine.recovery.problem import Problem, Stints
 
 CHAINS = 4  # fixed, so that the number of cores cannot change the plan
-MOST_CANDIDATES = 600_000
+MOST_CANDIDATES = 300_000  # twice this and MOST_STEPS saves under 0.1% of outage on average
 CANDIDATES_PER_PAIR = 1_000  # of items in the order: small problems need few
-MOST_STEPS = 800_000_000  # of the decoders, which take about a nanosecond each
+MOST_STEPS = 400_000_000  # of the decoders, which take a few nanoseconds each
 STEPS_PER_ROUND = 30_000_000  # of one chain between reports of progress
 HEAT = (0.5, 0.02)  # first and last temperature, as shares of what delaying an average segment costs
 
