@@ -1,7 +1,7 @@
 """How good the plans are on Gilroy, beside their peers and beside the proven best."""
 
 from collections.abc import Iterator
-from statistics import mean
+from statistics import mean, median
 
 from benchmarks.integer_program import integer_program_outage
 from benchmarks.measuring import is_hard, plans_for, print_table, proven, spread
@@ -17,6 +17,7 @@ POLICIES = {
     "Paper's rollout on smart, random pool": {"heuristic": "smart", "search": "random"},
     "Paper's rollout on conversion, random pool": {"heuristic": "conversion", "search": "random"},
 }
+CUTTING_SEARCHES = ("one-step", "n-step", "random", "auto")
 
 
 def _excess_cells(outages: list[float | None], best: list[Plan]) -> list[str]:
@@ -58,6 +59,15 @@ def _certificate_row(name: str, plans: list[Plan]) -> list[str]:
     ]
 
 
+def _cut_row(serve: str) -> list[str]:
+    """The share of the random heuristic's outage that each search saves in the median earthquake."""
+    cuts = []
+    for search in CUTTING_SEARCHES:
+        plans = plans_for(load_gilroy(), serve=serve, heuristic="random", search=search)
+        cuts.append(median(1 - plan.score / plan.baseline.score("outage") for plan in plans if plan.score))
+    return [serve, *(f"{cut:.0%}" for cut in cuts)]
+
+
 def main() -> None:
     town, certificates = load_gilroy(), []
     for serve in SERVES:
@@ -74,3 +84,4 @@ def main() -> None:
         ]
     header = ["Plan", "Proven optimal", "Of the hard ones", "Gap", "Seconds", "Seconds, hard ones"]
     print_table("Certificates (median / worst)", header, certificates)
+    print_table("Outage cut from the random heuristic (median)", ["Served", *CUTTING_SEARCHES], map(_cut_row, SERVES))

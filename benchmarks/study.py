@@ -8,13 +8,14 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.measuring import print_table
 from dashboard.study.report import write_report
 from engine.recovery.planner import warm_up
 from engine.study.design import StudyDesign
 from gis_data.study_folder import run_study
 from gis_data.testbed import load_gilroy
 
-SCENARIOS, SCALING_SCENARIOS = 200, 40
+SCENARIOS, FEW_SCENARIOS = 200, 40
 MEMORY_AT = (25, 50, 100, 150, 199)  # the workers are gone once the last earthquake is in
 
 
@@ -42,22 +43,27 @@ def timed_study(scenarios: int, jobs: int, memory: Memory | None = None) -> tupl
         return time.perf_counter() - began, (folder / "results.csv").read_bytes()
 
 
+def _scaling_row(scenarios: int, memory: Memory | None = None) -> list[str]:
+    (one, rows_of_one), (two, rows_of_two) = timed_study(scenarios, 1), timed_study(scenarios, 2, memory)
+    if rows_of_one != rows_of_two:
+        raise AssertionError("one worker and two give different rows")
+    return [str(scenarios), f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}×"]
+
+
 def main() -> None:
     warm_up()
     timed_study(1, jobs=1)  # loads the libraries, so that the first run that counts does not pay for them
-    (one, rows_of_one), (two, rows_of_two) = (timed_study(SCALING_SCENARIOS, jobs) for jobs in (1, 2))
     memory = Memory()
-    whole, _ = timed_study(SCENARIOS, 2, memory)
-
-    print("\n| Gilroy: base heuristic, default plan and what to strengthen | measured | target |\n|---|--:|--:|")
-    print(f"| {SCENARIOS} earthquakes, two workers | {whole:.0f} s | ≤ 420 s |")
-    print(f"| {SCALING_SCENARIOS} earthquakes, one worker | {one:.1f} s | |")
-    print(f"| {SCALING_SCENARIOS} earthquakes, two workers | {two:.1f} s | |")
-    print(f"| two workers against one | {one / two:.2f}× | ≥ 1.7× |")
-    print(f"| the same rows from both | {'yes' if rows_of_one == rows_of_two else 'NO'} | yes |")
-    print("\n| earthquakes finished | main process (MB) | largest worker (MB) |\n|--:|--:|--:|")
-    for done, (own_mb, worker_mb) in memory.at.items():
-        print(f"| {done} | {own_mb:.0f} | {worker_mb:.0f} |")
+    print_table(
+        "Gilroy: base heuristic, default plan and what to strengthen",
+        ["Earthquakes", "Seconds, one worker", "Seconds, two workers", "Speed-up"],
+        [_scaling_row(FEW_SCENARIOS), _scaling_row(SCENARIOS, memory)],
+    )
+    print_table(
+        "Memory with two workers",
+        ["Earthquakes finished", "Main process, MB", "Largest worker, MB"],
+        ([done, f"{own:.0f}", f"{worker:.0f}"] for done, (own, worker) in memory.at.items()),
+    )
 
 
 if __name__ == "__main__":
