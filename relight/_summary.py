@@ -10,7 +10,7 @@ from engine.recovery.demand import facility_priority
 from engine.recovery.morning import Morning, crews_moved
 from engine.recovery.plan import Plan
 from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
-from engine.recovery.scoring import Recovery
+from engine.recovery.scoring import Recovery, score_schedule
 
 
 def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
@@ -41,7 +41,8 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
         "warnings": warnings,
     }
     if earlier:
-        summary["previous"] = {"day": earlier.day, **_scores(earlier.rest)}
+        rest = score_schedule(community, earlier.rest.schedule, options)  # by today's measures, so that they compare
+        summary["previous"] = {"day": earlier.day, **_scores(rest)}
         summary["warnings"] = [*warnings, *morning_cautions(earlier, plan.damage)]
     return summary
 

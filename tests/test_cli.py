@@ -135,6 +135,12 @@ def test_a_saved_scenario_opens_and_carries_on(figures):
     assert rows("later.csv")[0]["start_time"] == "2027-03-13 08:00"
 
 
+def test_the_previous_plan_is_scored_by_todays_measures(figures):
+    figures("plan --seed 5 --save a.relight")
+    later = figures("plan --open a.relight --from-day 1 --critical-first --serve homes+retailers")
+    assert later["previous"]["weighted_outage"] >= later["weighted_outage"] > later["outage_person_days"]
+
+
 def test_a_row_of_a_study_can_be_planned_again(figures):
     assert figures("study --out st --scenarios 2 --crews 5,10 --heuristic smart --no-strengthen --jobs 1")["rows"] == 8
     for row in rows("st/results.csv")[-3:]:
