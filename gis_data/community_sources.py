@@ -15,7 +15,6 @@ from gis_data.xlsx_reader import CONTENT_TYPES
 
 _FORMS = "A town is a folder, zip, workbook or GeoPackage with the tables components and zones."
 _LOOKALIKES = {
-    "facility": "facilities",
     "fragility_curves": "fragility",
     "repair_time": "repair_days",
     "repair_times": "repair_days",
@@ -103,5 +102,6 @@ def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layo
 def _is_nearly(title: str, suffix: str, layout: Layout) -> bool:
     """Whether a table is named like `facility.csv` or `facilities (1).csv`."""
     stem = plain_word(re.sub(r"\(\d+\)", "", title.lower().removesuffix(suffix)))
-    close = get_close_matches(_LOOKALIKES.get(stem, stem), [known.name for known in COMMUNITY_TABLES], n=1, cutoff=0.85)
+    meant = _LOOKALIKES.get(stem, stem.replace("facility", "facilities"))
+    close = get_close_matches(meant, [known.name for known in COMMUNITY_TABLES], n=1, cutoff=0.85)
     return title.lower().endswith(suffix) and close == [layout.name]

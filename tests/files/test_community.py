@@ -106,7 +106,7 @@ def test_what_is_not_a_whole_town_is_refused(town_folder):
     assert "there is no zones.csv" in problem(read_community, town_folder)
 
 
-@pytest.mark.parametrize("name", ["facility.csv", "Facilities (1).csv"])
+@pytest.mark.parametrize("name", ["facility.csv", "facility2.csv", "Facilities (1).csv"])
 def test_a_nearly_right_table_name_is_not_ignored(town_folder, name):
     (town_folder / "facilities.csv").rename(town_folder / name)
     assert "Call it facilities.csv" in problem(read_community, town_folder)
