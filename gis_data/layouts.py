@@ -75,15 +75,15 @@ class Layout:
         """Optional figures whose heading is misspelt or has another unit. Ignoring one would change the plan unseen."""
         found = self.columns_in(header)
         headings = {plain_word(re.sub(r"[(\[].*", "", str(cell)[:100])): str(cell) for cell in header[:1_000]}
-        return {
-            column: headings[close[0]]
-            for column in self.numeric
-            if column in self.optional and column not in found
-            if (
-                close := difflib.get_close_matches(column, headings, n=1, cutoff=0.88)
-                or [heading for heading in headings if re.fullmatch(self.lookalikes.get(column, "(?!)"), heading)]
-            )
-        }
+        missed = {}
+        for column in self.numeric:
+            if column in self.optional and column not in found:
+                close = difflib.get_close_matches(column, headings, n=1, cutoff=0.88)
+                if pattern := self.lookalikes.get(column):
+                    close += [heading for heading in headings if re.fullmatch(pattern, heading)]
+                if close:
+                    missed[column] = headings[close[0]]
+        return missed
 
     def likeness(self, row: Sequence[Cell]) -> tuple[int, int]:
         """How much a row looks like the header: the required columns that it names, and all that it names."""

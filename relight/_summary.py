@@ -15,7 +15,7 @@ from engine.recovery.scoring import Recovery, score_schedule
 
 def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
     community, options, recovery = plan.community, plan.options, plan.recovery
-    warnings = [*plan.warnings, *_backup_warnings(plan)]
+    carrying_on = morning_cautions(earlier, plan.damage) if earlier else []
     summary = {
         "town": community.name,
         "components": len(community.network),
@@ -38,12 +38,11 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
         "seconds": plan.seconds,
         "crews_moved": crews_moved(recovery.schedule, plan.damage, options),
         "facilities": _facilities(plan),
-        "warnings": warnings,
+        "warnings": [*plan.warnings, *_backup_warnings(plan), *carrying_on],
     }
     if earlier:
         rest = score_schedule(community, earlier.rest.schedule, options)  # by today's measures, so that they compare
         summary["previous"] = {"day": earlier.day, **_scores(rest)}
-        summary["warnings"] = [*warnings, *morning_cautions(earlier, plan.damage)]
     return summary
 
 

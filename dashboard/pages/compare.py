@@ -148,7 +148,11 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     ]
     share = partial(st.column_config.NumberColumn, format="%.1f%%")
     policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
-    left_out = ["Weighted"] if not _counting(plan) else [] if wide else ["Served (F2)"]
+    counting, left_out = _counting(plan), []
+    if not counting:
+        left_out.append("Weighted")
+    elif not wide:
+        left_out.append("Served (F2)")  # there is no room for both
     show_table(
         pd.DataFrame(rows).drop(columns=left_out), len(rows), {"Policy": policy, "Resilience": share(), "Gap": share()}
     )
@@ -157,7 +161,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
         "Weighted": "adds each facility’s priority for its days without power, and sets the rank",
         "Served (F2)": "is the average number of people with power until the policy’s last repair",
         "Resilience": f"is the average share with power over {number(plan.options.control_days)} days",
-        "Gap": f"is the most by which a policy can be worse than the best possible{_counting(plan)}, "
+        "Gap": f"is the most by which a policy can be worse than the best possible{counting}, "
         f"on {number(plan.tick_hours)}-hour steps",
     }
     st.caption(" ".join(f"**{column}** {meaning}." for column, meaning in meanings.items() if column not in left_out))

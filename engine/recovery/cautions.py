@@ -17,11 +17,10 @@ def cautions(community: Community, options: Options) -> list[str]:
     is_source = network.parent < 0
     strays = np.flatnonzero(is_source & (network.kind == KINDS.index("distribution")))
     if 0 < len(strays) < is_source.sum():
-        named = ", ".join(repr(network.ids[each]) for each in strays[:MOST_NAMED]) + ", ..." * (
-            len(strays) > MOST_NAMED
-        )
+        named = ", ".join(repr(network.ids[each]) for each in strays[:MOST_NAMED])
+        more = ", ..." if len(strays) > MOST_NAMED else ""
         found.append(
-            f"A distribution line with no parent counts as a source of power: {named}. "
+            f"A distribution line with no parent counts as a source of power: {named}{more}. "
             "If something feeds it, give its parent."
         )
     if options.critical_first and not set(CRITICAL_KINDS) & set(community.facilities.kinds):
