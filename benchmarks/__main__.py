@@ -5,8 +5,8 @@ import sys
 import time
 from importlib import import_module
 
-from engine.recovery.cores import core_count
 from engine.recovery.planner import warm_up
+from engine.recovery.solving.cores import core_count
 
 PARTS = ("speed", "quality", "scale", "event", "study", "dashboard", "hazard", "paper")
 

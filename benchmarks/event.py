@@ -8,11 +8,11 @@ import numpy as np
 
 from benchmarks.measuring import is_hard, plans_for, print_table, proven, spread
 from engine.options import Crews
-from engine.recovery.morning import Morning
-from engine.recovery.plan import Plan
 from engine.recovery.planner import make_plan
-from engine.recovery.scoring import score_schedule
-from gis_data.testbed import load_gilroy
+from engine.recovery.rules.morning import Morning
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.scoring import score_schedule
+from gis_data.town.testbed import load_gilroy
 
 MUTUAL_AID = Crews(tuple("abcdefghij"), (0, 0, 0, 0, 0, 0, 1, 1, 3, 3))
 

@@ -11,7 +11,7 @@ from engine.fragility import KINDS
 from engine.hazard.earthquake import TOP_DEPTH_KM, Earthquake
 from engine.hazard.ground_motion import VS30_RANGE, ask14
 from engine.hazard.sampling import sample_damage, sample_shaking
-from gis_data.testbed import load_gilroy
+from gis_data.town.testbed import load_gilroy
 
 SEEDS = range(1, 201)
 LOMA_PRIETA_MAGNITUDE = 6.93

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from ortools.sat.python import cp_model
 
-from engine.recovery.plan import Plan
-from engine.recovery.schedule import Schedule
-from engine.recovery.scoring import score_schedule
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.schedule import Schedule
+from engine.recovery.rules.scoring import score_schedule
 
 
 def integer_program_outage(like: Plan, seconds: float) -> float | None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from engine.community import Community
 from engine.options import Crews, Options
-from engine.recovery.plan import Plan
 from engine.recovery.planner import make_plan
-from engine.recovery.schedule import schedule_faults
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.schedule import schedule_faults
 from engine.scenario import Scenario
 
 SEEDS = range(1, 41)

@@ -17,8 +17,8 @@ from engine.study.design import Policy, StudyDesign
 from engine.study.estimates import mean_of
 from engine.study.findings import with_interval
 from engine.study.results import StudyResults
-from gis_data.study_folder import run_study
-from gis_data.testbed import load_gilroy
+from gis_data.saved.study_folder import run_study
+from gis_data.town.testbed import load_gilroy
 
 CASE_1_SCENARIOS, CASE_2_SCENARIOS, CANDIDATES = 100, 60, 10_000
 FULL_BUDGET_SCENARIOS, FULL_BUDGET = 10, 100_000

@@ -6,8 +6,8 @@ from statistics import mean, median
 from benchmarks.integer_program import integer_program_outage
 from benchmarks.measuring import is_hard, plans_for, print_table, proven, spread
 from engine.options import HEURISTICS, SERVES
-from engine.recovery.plan import Plan
-from gis_data.testbed import load_gilroy
+from engine.recovery.rules.plan import Plan
+from gis_data.town.testbed import load_gilroy
 
 POLICIES = {
     "**Default plan**": {},

@@ -12,10 +12,10 @@ from typing import Any
 from benchmarks.measuring import SEEDS, is_hard, plans_for, print_table, proven, reference_data, spread
 from benchmarks.networks import CENTRE, SHAPES, synthetic_town
 from engine.community import Community
-from engine.recovery.plan import Plan, gap_to_bound
-from gis_data.community_writer import community_files
-from gis_data.files import write_folder_atomically
-from gis_data.testbed import load_gilroy
+from engine.recovery.rules.plan import Plan, gap_to_bound
+from gis_data.tables.files import write_folder_atomically
+from gis_data.town.testbed import load_gilroy
+from gis_data.town.writer import community_files
 
 FEW_SEEDS = SEEDS[:15]
 PROOFS = 4

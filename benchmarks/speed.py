@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.measuring import SEEDS, plans_for, print_table, spread
 from engine.options import SERVES
-from engine.recovery.heuristics import base_order
-from engine.recovery.kernels.candidates import Trial, try_candidates
-from engine.recovery.plan import Plan
-from engine.recovery.problem import build_problem
-from engine.recovery.rollout import NO_ARRIVAL
-from gis_data.testbed import load_gilroy
+from engine.recovery.radial.heuristics import base_order
+from engine.recovery.radial.kernels.candidates import Trial, try_candidates
+from engine.recovery.radial.problem import build_problem
+from engine.recovery.radial.rollout import NO_ARRIVAL
+from engine.recovery.rules.plan import Plan
+from gis_data.town.testbed import load_gilroy
 
 CALLS = 200_000
 

@@ -12,8 +12,8 @@ from benchmarks.measuring import print_table
 from dashboard.study.report import write_report
 from engine.recovery.planner import warm_up
 from engine.study.design import StudyDesign
-from gis_data.study_folder import run_study
-from gis_data.testbed import load_gilroy
+from gis_data.saved.study_folder import run_study
+from gis_data.town.testbed import load_gilroy
 
 SCENARIOS, FEW_SCENARIOS = 200, 40
 MEMORY_AT = (25, 50, 100, 150, 199)  # the workers are gone once the last earthquake is in

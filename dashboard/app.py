@@ -4,10 +4,11 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import screen, sidebar, state
-from dashboard.feedback import show_error
+from dashboard import sidebar
 from dashboard.maps.shapes import MANY_LINES
 from dashboard.pages import compare, many_earthquakes, method, plan, town, your_data
+from dashboard.tab import screen, state
+from dashboard.widgets.feedback import show_error
 from engine.errors import InputError
 
 ASSETS = Path(__file__).parent / "assets"

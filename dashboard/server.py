@@ -11,11 +11,11 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from dashboard import theme
-from dashboard.launch import LAUNCH
+from dashboard.tab.launch import LAUNCH
+from dashboard.widgets import theme
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
-from gis_data.community_reader import read_community
+from gis_data.town.reader import read_community
 
 SCRIPT = Path(__file__).parent / "script" / "relight_dashboard.py"
 EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -72,14 +72,12 @@ def serve(port: int, address: str, offline: bool, community: Path | None = None)
 def _get_ready() -> None:
     """Load the pages now, and the kernels while the browser opens."""
     importlib.import_module("dashboard.app")
-    from engine.recovery.kernels.compiler import never_compiled
     from engine.recovery.planner import warm_up
 
     def load_kernels() -> None:
-        warm_up()
-        LAUNCH.compiling = False
+        warm_up(lambda message, _: setattr(LAUNCH, "compiling", message))
+        LAUNCH.compiling = ""
 
-    LAUNCH.compiling = never_compiled()
     threading.Thread(target=load_kernels, daemon=True).start()
 
 

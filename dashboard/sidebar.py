@@ -5,15 +5,16 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import state
-from dashboard.controls import bound, setting, share_setting
-from dashboard.inputs import Inputs, near_faults
-from dashboard.links import read_setting
-from dashboard.text import HEURISTIC_LABELS, SEARCH_LABELS, counted, escape, heuristic_label, number, percent
+from dashboard.tab import state
+from dashboard.tab.controls import bound, setting, share_setting
+from dashboard.tab.inputs import Inputs, near_faults
+from dashboard.tab.links import read_setting
+from dashboard.widgets.text import HEURISTIC_LABELS, SEARCH_LABELS, escape, heuristic_label, percent
 from engine.hazard.earthquake import FAULTS
 from engine.hazard.ground_motion import MAGNITUDE_RANGE
 from engine.options import Crews
-from engine.recovery.ticks import TICK_HOURS
+from engine.recovery.rules.ticks import TICK_HOURS
+from engine.words import counted, number
 
 OWN_EPICENTRE = "An epicentre of your own"
 OWN_LIST = "own list"

@@ -16,6 +16,8 @@ KM_PER_DEGREE = 111.195
 GRAVITY_PER_MINUTE = -0.1
 DETOUR_FACTOR = 1.3
 TOWN_SPEED_KMH = 40.0
+CRITICAL_KINDS = ("hospital", "water", "wastewater")
+FACILITY_KINDS = ("retailer", *CRITICAL_KINDS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,6 +81,13 @@ class Options:
     def heuristic_name(self) -> str:
         return self.heuristic if isinstance(self.heuristic, str) else self.heuristic.name
 
+    @property
+    def bases(self) -> dict[str, str | PriorityList]:
+        """The heuristics to start from, by name."""
+        return (
+            {name: name for name in HEURISTICS} if self.heuristic == "auto" else {self.heuristic_name: self.heuristic}
+        )
+
     def __post_init__(self) -> None:
         choices = {"goal": GOALS, "serve": SERVES, "search": SEARCHES}
         if isinstance(self.heuristic, str):

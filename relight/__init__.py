@@ -6,6 +6,9 @@ The names in `__all__` are the public interface. `engine`, `gis_data` and `dashb
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from relight import _guest  # noqa: F401 (before any internal package)
+
+# isort: split
 from engine.errors import InputError
 
 if TYPE_CHECKING:

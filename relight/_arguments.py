@@ -17,9 +17,9 @@ from engine.hazard.earthquake import Earthquake
 from engine.hazard.shakemap import ShakeMap
 from engine.limits import MAX_REPAIR_DAYS
 from engine.options import HEURISTICS, Crews, Options, PriorityList
-from engine.recovery.demand import facilities_called
-from gis_data.reports import read_crews, read_priority_list
-from gis_data.shakemap_reader import read_shakemap
+from engine.recovery.rules.demand import facilities_called
+from gis_data.event.reports import read_crews, read_priority_list
+from gis_data.event.shakemap_reader import read_shakemap
 
 File = str | PathLike[str]
 CrewsArgument = int | File | Mapping[str, float]

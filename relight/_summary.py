@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.recovery.cautions import morning_cautions
-from engine.recovery.demand import facility_priority
-from engine.recovery.morning import Morning, crews_moved
-from engine.recovery.plan import Plan
-from engine.recovery.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
-from engine.recovery.scoring import Recovery, score_schedule
+from engine.recovery.advice.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
+from engine.recovery.rules.cautions import morning_cautions
+from engine.recovery.rules.demand import facility_priority
+from engine.recovery.rules.morning import Morning, crews_moved
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.scoring import Recovery, score_schedule
 
 
 def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:

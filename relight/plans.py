@@ -8,13 +8,13 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.options import Options
 from engine.progress import Progress, silent
-from engine.recovery import plan as engine_plan
-from engine.recovery.morning import Morning
+from engine.recovery.advice.uncertainty import restoration_times
 from engine.recovery.planner import make_plan
-from engine.recovery.uncertainty import restoration_times
-from gis_data import exports
-from gis_data.files import write_atomically
-from gis_data.scenario_file import read_scenario, scenario_bytes
+from engine.recovery.rules import plan as engine_plan
+from engine.recovery.rules.morning import Morning
+from gis_data.event import exports
+from gis_data.saved.scenario_file import read_scenario, scenario_bytes
+from gis_data.tables.files import write_atomically
 from relight._arguments import File, check_community, check_damage, options_from, with_backups
 from relight._summary import summary_of
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dashboard.study.report import write_report
 from engine.community import Community
 from engine.options import Options
 from engine.progress import Progress, silent
 from engine.study.answers import DEFAULT_CONFIDENCE, DEFAULT_DEADLINE_DAYS, Target
 from engine.study.design import DEFAULT_SCENARIOS, StudyDesign
 from engine.study.summary import summarise
-from gis_data.study_folder import run_study
+from gis_data.saved.study_folder import run_study
 from relight._arguments import CrewsArgument, File, crews_from, heuristic_from, options_from, shaking_from
+from relight._guest import claim
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -52,6 +52,9 @@ def study(
 
     Called again on the same folder, it goes on from where it stopped. Other options are those of `plan`.
     """
+    claim("dashboard")
+    from dashboard.study.report import write_report
+
     target = Target(deadline_days, confidence)
     design = StudyDesign(
         community,

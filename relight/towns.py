@@ -7,10 +7,10 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.options import Options
 from engine.scenario import Scenario
-from gis_data.community_reader import read_community
-from gis_data.files import write_folder_atomically
-from gis_data.reports import read_damage
-from gis_data.testbed import load_gilroy
+from gis_data.event.reports import read_damage
+from gis_data.tables.files import write_folder_atomically
+from gis_data.town.reader import read_community
+from gis_data.town.testbed import load_gilroy
 from relight._arguments import CrewsArgument, File, check_community, crews_from, lon_lat, options_from, shaking_from
 
 

@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 from shapely import box, to_wkt
 
 from engine.hazard.geometry import LocalMap
-from gis_data.testbed import GILROY_FOLDER
+from gis_data.town.testbed import GILROY_FOLDER
 from scripts import gilroy_layout as layout
 from scripts.gilroy_layout import Line, LonLat
 

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,26 +11,57 @@ import pytest
 import relight
 
 ROOT = Path(__file__).parent.parent
-FORBIDDEN = {
-    "dashboard": {"relight"},
-    "gis_data": {"relight", "dashboard", "streamlit"},
-    "engine": {"relight", "dashboard", "gis_data", "streamlit"},
+# Within each folder, an entry may import only those on later lines.
+LAYERS = {
+    "": ["relight", "dashboard", "gis_data", "engine"],
+    "dashboard": ["script", "server", "app", "pages sidebar", "plan study uploads", "maps", "tab", "widgets"],
+    "gis_data": ["importers saved", "event", "town", "tables"],
+    "engine": ["study scenario", "recovery hazard"],
+    "engine.recovery": ["advice", "planner", "radial field", "solving", "rules"],
 }
+SOURCES = [path.relative_to(ROOT) for package in LAYERS[""] for path in (ROOT / package).rglob("*.py")]
 
 
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports_of(source):
+    for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module.split(".")[0]
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("package", FORBIDDEN)
-def test_imports_point_one_way(package):
-    sources = list((ROOT / package).rglob("*.py"))
-    assert sources
-    assert [(path, name) for path in sources for name in imports_of(path) if name in FORBIDDEN[package]] == []
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_point_one_way(folder):
+    inside = tuple(filter(None, folder.split(".")))
+    level = {entry: line for line, entries in enumerate(LAYERS[folder]) for entry in entries.split()}
+    crossings = {
+        (source.with_suffix("").parts[len(inside)], name.split(".")[len(inside)], source)
+        for source in SOURCES
+        for name in imports_of(source)
+        if source.parts[: len(inside)] == tuple(name.split(".")[: len(inside)]) == inside
+    }
+    bottom = len(LAYERS[folder])
+    assert crossings
+    assert [
+        (source, target)
+        for entry, target, source in crossings
+        if entry != target and target in level and level[target] <= level.get(entry, bottom)
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "library"), [("engine", "streamlit"), ("gis_data", "streamlit"), ("engine/recovery/rules", "numba")]
+)
+def test_a_folder_does_without_a_library(folder, library):
+    names = [name for source in SOURCES if source.is_relative_to(folder) for name in imports_of(source)]
+    assert names
+    assert [name for name in names if name.split(".")[0] == library] == []
+
+
+def test_every_folder_can_be_taken_in_at_a_glance_and_none_is_a_link():
+    modules = Counter(source.parent for source in SOURCES if source.name != "__init__.py")
+    assert {folder: count for folder, count in modules.items() if count > 13} == {}
+    assert [path for package in LAYERS[""] for path in (ROOT / package).rglob("*") if path.is_symlink()] == []
 
 
 def test_help_loads_nothing_heavy():

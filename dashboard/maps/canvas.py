@@ -12,7 +12,7 @@ import pydeck as pdk
 import streamlit as st
 from streamlit import runtime
 
-from dashboard.launch import LAUNCH
+from dashboard.tab.launch import LAUNCH
 from engine.arrays import Floats
 from engine.community import Community
 

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import numpy as np
 import pydeck as pdk
 
-from dashboard import theme
 from dashboard.maps import layers, legend
 from dashboard.maps.canvas import Rows, View, draw, positions
 from dashboard.maps.shapes import Shapes, shapes_of
 from dashboard.maps.values import Shading, network_layer, zone_layers
+from dashboard.widgets import theme
 from engine.arrays import Floats
 from engine.community import Community
 from engine.damage import Damage

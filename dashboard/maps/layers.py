@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pydeck as pdk
 
-from dashboard import theme
 from dashboard.maps.canvas import Rows, View, to_world
 from dashboard.maps.shapes import Shapes, critical_first
+from dashboard.widgets import theme
 
 Colour = list[int] | str
 

@@ -9,18 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 import pydeck as pdk
 
-from dashboard import state, theme
-from dashboard.charts import crew_label
 from dashboard.maps import layers, legend, patches
 from dashboard.maps.canvas import Rows, View, draw
 from dashboard.maps.shapes import MANY_LINES, Shapes, shapes_of
-from dashboard.screen import software_graphics
-from dashboard.text import number
+from dashboard.tab import state
+from dashboard.tab.screen import software_graphics
+from dashboard.widgets import theme
+from dashboard.widgets.text import crew_label
 from engine.arrays import Floats, Ints
 from engine.fragility import STATES
-from engine.recovery.plan import Plan
-from engine.recovery.schedule import EPSILON_DAYS
-from engine.recovery.scoring import Recovery
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.schedule import EPSILON_DAYS
+from engine.recovery.rules.scoring import Recovery
+from engine.words import number
 
 LEGEND = (
     legend.swatch("area", theme.LIT, "Has power"),

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard import state
 from dashboard.maps.canvas import positions
-from dashboard.text import counted
+from dashboard.tab import state
 from engine.arrays import Floats, Ints
-from engine.community import Community, Facilities
+from engine.community import CRITICAL_KINDS, Community, Facilities
 from engine.fragility import KINDS
-from engine.recovery.demand import CRITICAL_KINDS
+from engine.words import counted
 
 MANY_LINES = 1_500
 MOST_LINES = 30_000  # more would be lost in the picture, and slow the browser

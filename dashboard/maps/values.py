@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pydeck as pdk
 
-from dashboard import theme
 from dashboard.maps import layers, legend
 from dashboard.maps.canvas import Rows, View, draw
 from dashboard.maps.shapes import Shapes, shapes_of
-from dashboard.screen import page_width
-from dashboard.text import number
+from dashboard.tab.screen import page_width
+from dashboard.widgets import theme
 from engine.arrays import Floats, Ints
 from engine.community import Community
+from engine.words import number
 
 
 @dataclass(frozen=True, eq=False)

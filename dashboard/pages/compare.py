@@ -9,20 +9,22 @@ from itertools import cycle
 import pandas as pd
 import streamlit as st
 
-from dashboard import state, theme
-from dashboard.charts import Line, envelope_line
-from dashboard.controls import bound
-from dashboard.feedback import show_error, working
-from dashboard.findings import less, share_of
 from dashboard.maps import legend
-from dashboard.replay import Side, curves, player_for, replay
-from dashboard.screen import page_width
-from dashboard.tables import show_table
-from dashboard.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, number, percent, plan_label
+from dashboard.plan.charts import Line, envelope_line
+from dashboard.plan.findings import less, share_of
+from dashboard.plan.replay import Side, curves, player_for, replay
+from dashboard.plan.tables import show_table
+from dashboard.tab import state
+from dashboard.tab.controls import bound
+from dashboard.tab.screen import page_width
+from dashboard.widgets import theme
+from dashboard.widgets.feedback import show_error, working
+from dashboard.widgets.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, percent, plan_label
 from engine.errors import InputError
 from engine.options import HEURISTICS, PriorityList
-from engine.recovery.plan import Plan, gap_to_bound
-from engine.recovery.priorities import prioritised
+from engine.recovery.advice.priorities import prioritised
+from engine.recovery.rules.plan import Plan, gap_to_bound
+from engine.words import number
 
 QUESTION = "Which order of repairs is best?"
 POOLS = ("n-step", "one-step", "random", "auto")

@@ -4,14 +4,15 @@ import time
 
 import streamlit as st
 
-from dashboard import state
-from dashboard.feedback import show_error
 from dashboard.study import controls, display
 from dashboard.study.background import BackgroundStudy
-from dashboard.text import counted, escape
+from dashboard.tab import state
+from dashboard.widgets.feedback import show_error
+from dashboard.widgets.text import escape
 from engine.errors import InputError
 from engine.study.design import StudyDesign
 from engine.study.findings import sample_finding
+from engine.words import counted
 
 POLL_SECONDS = 0.7
 REDRAW_SECONDS = 4

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import streamlit as st
 
-FOLDER = Path(__file__).parent.parent / "method"
+PACKAGED = Path(__file__).parents[1] / "method"  # a wheel carries the manual's pages here
+FOLDER = PACKAGED if PACKAGED.is_dir() else Path(__file__).parents[2] / "docs" / "method"
 
 
 def render() -> None:

@@ -7,18 +7,21 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import details, editors, findings, state, theme
-from dashboard.charts import Line, envelope_line
-from dashboard.feedback import show_error, working
 from dashboard.maps import legend, value_map
-from dashboard.replay import Side, curves, player_for, replay
-from dashboard.tables import jobs_on, show_table
-from dashboard.text import counted, escape, gap_percent, heuristic_label, number, percent, plan_label
+from dashboard.plan import details, editors, findings
+from dashboard.plan.charts import Line, envelope_line
+from dashboard.plan.replay import Side, curves, player_for, replay
+from dashboard.plan.tables import jobs_on, show_table
+from dashboard.tab import state
+from dashboard.widgets import theme
+from dashboard.widgets.feedback import show_error, working
+from dashboard.widgets.text import escape, gap_percent, heuristic_label, percent, plan_label
 from engine.damage import Damage
 from engine.errors import InputError
-from engine.recovery.morning import Morning
-from engine.recovery.plan import Plan
-from engine.recovery.priorities import prioritised
+from engine.recovery.advice.priorities import prioritised
+from engine.recovery.rules.morning import Morning
+from engine.recovery.rules.plan import Plan
+from engine.words import counted, number
 
 NEARLY_ALL = 0.95
 

@@ -6,20 +6,22 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import state, theme
-from dashboard.charts import damage_bars
-from dashboard.findings import facility_names, share_of
 from dashboard.maps import Shading
 from dashboard.maps.hazard import OVERLAYS, town_map
-from dashboard.screen import page_width
-from dashboard.tables import show_table
-from dashboard.text import counted, escape, number
+from dashboard.plan.charts import damage_bars
+from dashboard.plan.findings import facility_names, share_of
+from dashboard.plan.tables import show_table
+from dashboard.tab import state
+from dashboard.tab.screen import page_width
+from dashboard.widgets import theme
+from dashboard.widgets.text import escape
 from engine.community import Community
 from engine.damage import Damage
 from engine.fragility import KINDS, STATES
 from engine.hazard.earthquake import Earthquake
 from engine.hazard.sampling import ShakingField, sample_shaking, shaking_field
 from engine.hazard.shakemap import ShakeMap
+from engine.words import counted, number
 
 MAP_SHARE = 0.72
 POPULATION = "Population"

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import state
-from dashboard.downloads import offer_download
-from dashboard.inputs import Inputs
-from dashboard.text import counted, escape, listed
+from dashboard.tab import state
+from dashboard.tab.downloads import offer_download
+from dashboard.tab.inputs import Inputs
 from dashboard.uploads import actions, town
 from dashboard.uploads.rows import row
+from dashboard.widgets.text import escape
 from engine.damage import damage_from_states
-from gis_data.exports import crews_table, damage_table, priority_template
-from gis_data.scenario_file import SUFFIX, scenario_bytes
+from engine.words import counted, listed
+from gis_data.event.exports import crews_table, damage_table, priority_template
+from gis_data.saved.scenario_file import SUFFIX, scenario_bytes
 
 
 def render() -> None:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from dashboard import state
-from dashboard.controls import bound
 from dashboard.study.view import View
-from dashboard.text import HEURISTIC_LABELS, SEARCH_LABELS, heuristic_label
+from dashboard.tab import state
+from dashboard.tab.controls import bound
+from dashboard.widgets.text import HEURISTIC_LABELS, SEARCH_LABELS, heuristic_label
 from engine.community import Community
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake

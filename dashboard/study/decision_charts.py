@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import plotly.graph_objects as go
 
-from dashboard import theme
 from dashboard.study.figures import add_guide, error_bars, literal, new_figure, policy_lines
 from dashboard.study.view import View
+from dashboard.widgets import theme
 from engine.study.answers import Expectation, crews_needed, expectation
 from engine.study.estimates import Estimate
 from engine.study.findings import with_interval

@@ -4,18 +4,18 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.downloads import offer_download
 from dashboard.maps import Shading, value_map
-from dashboard.screen import page_width
 from dashboard.study.figures import CONFIG, HEIGHT
 from dashboard.study.report import report_bytes
 from dashboard.study.sections import Chart, Section, ValueMap, sections_of
 from dashboard.study.view import View
-from dashboard.text import escape
+from dashboard.tab.downloads import offer_download
+from dashboard.tab.screen import page_width
+from dashboard.widgets.text import escape
 from engine.community import Community
-from gis_data.exports import to_csv
-from gis_data.files import zip_bytes
-from gis_data.study_tables import study_tables
+from gis_data.event.exports import to_csv
+from gis_data.saved.study_tables import study_tables
+from gis_data.tables.files import zip_bytes
 
 TWO_COLUMNS_PIXELS = 800
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard import theme
+from dashboard.widgets import theme
 from engine.study.design import Policy, StudyDesign
 from engine.study.estimates import Estimate
 

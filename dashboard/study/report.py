@@ -6,18 +6,18 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from dashboard import theme
 from dashboard.study.figures import CONFIG
 from dashboard.study.report_map import map_figure
 from dashboard.study.sections import Chart, Row, Section, ValueMap, sections_of
 from dashboard.study.view import View
+from dashboard.widgets import theme
 from engine.community import Community
 from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.findings import sample_finding, source_words
 from engine.study.results import StudyResults
-from gis_data.exports import to_csv
-from gis_data.files import write_atomically
-from gis_data.study_tables import study_tables
+from gis_data.event.exports import to_csv
+from gis_data.saved.study_tables import study_tables
+from gis_data.tables.files import write_atomically
 
 REPORT = "report.html"
 MOST_ROWS = 15

@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import make_colorscale, sample_colorscale
 
-from dashboard import theme
 from dashboard.study.figures import literal, new_figure
 from dashboard.study.sections import ValueMap
+from dashboard.widgets import theme
 from engine.arrays import Bools, Floats, Ints
 from engine.community import Community
 from engine.study.stretches import SUBSTATION

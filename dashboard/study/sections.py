@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard import theme
 from dashboard.study import decision_charts, spread_charts
 from dashboard.study.view import View
+from dashboard.widgets import theme
 from engine.arrays import Floats, Ints
 from engine.study import findings
 from engine.study.answers import expectation, gain, worth_strengthening, zone_days
 from engine.study.design import StudyDesign
-from engine.study.findings import chance_words, counted, with_interval
+from engine.study.findings import chance_words, with_interval
+from engine.words import counted
 
 Row = dict[str, str]
 

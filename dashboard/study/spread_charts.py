@@ -5,13 +5,13 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard import theme
 from dashboard.study.figures import HEIGHT, add_guide, literal, new_figure, policy_lines
 from dashboard.study.view import View
+from dashboard.widgets import theme
 from engine.arrays import Floats
 from engine.study.answers import gain
 from engine.study.design import Policy
-from engine.study.findings import counted
+from engine.words import counted
 
 MOST_CURVES = 200
 MOST_STEPS = 160

@@ -6,19 +6,19 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import state
-from dashboard.text import counted, listed, number
+from dashboard.tab import state
 from dashboard.uploads.saving import Upload, saved
 from engine.community import Community
 from engine.damage import Damage
 from engine.errors import InputError
 from engine.options import Crews
-from gis_data.community_reader import read_community
+from engine.words import counted, listed, number
+from gis_data.event.reports import read_crews, read_damage, read_priority_list
+from gis_data.event.shakemap_reader import read_shakemap
 from gis_data.importers import ImportReport, import_network
 from gis_data.importers.placing import placed
-from gis_data.reports import read_crews, read_damage, read_priority_list
-from gis_data.scenario_file import read_scenario
-from gis_data.shakemap_reader import read_shakemap
+from gis_data.saved.scenario_file import read_scenario
+from gis_data.town.reader import read_community
 
 CREWS_FIRST = "This report names other crews. Upload your roster under Crews, just below, and then the report again."
 

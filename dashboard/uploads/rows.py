@@ -9,15 +9,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard import state
-from dashboard.downloads import offer_download
-from dashboard.feedback import show_error, working
-from dashboard.inputs import Inputs
-from dashboard.pages import plan
-from dashboard.text import escape
+from dashboard.tab import state
+from dashboard.tab.downloads import offer_download
+from dashboard.tab.inputs import Inputs
 from dashboard.uploads.saving import Upload
+from dashboard.widgets.feedback import show_error, working
+from dashboard.widgets.text import escape
 from engine.errors import InputError
-from gis_data.exports import to_csv, to_xlsx
+from gis_data.event.exports import to_csv, to_xlsx
 
 
 @dataclass(frozen=True)
@@ -106,5 +105,5 @@ def _show_outcome(name: str) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.success(escape(outcome.said), icon=":material/check_circle:")
-        home = st.Page(plan.render, title="Plan", url_path="plan", default=True)
+        home = st.Page(lambda: None, title="Plan", url_path="plan", default=True)  # a link goes by the address alone
         st.page_link(home, label="See the plan", icon=":material/arrow_forward:", icon_position="right")

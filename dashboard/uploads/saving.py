@@ -9,7 +9,7 @@ from typing import Protocol
 
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
-from gis_data.files import SIZE_LIMIT
+from gis_data.tables.files import SIZE_LIMIT
 
 LONGEST_NAME_BYTES = 200
 

@@ -5,19 +5,19 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from dashboard import state
-from dashboard.downloads import offer_download
-from dashboard.launch import LAUNCH
-from dashboard.links import read_setting
-from dashboard.text import escape
+from dashboard.tab import state
+from dashboard.tab.downloads import offer_download
+from dashboard.tab.launch import LAUNCH
+from dashboard.tab.links import read_setting
 from dashboard.uploads import actions
 from dashboard.uploads.rows import Row, row
+from dashboard.widgets.text import escape
 from engine.community import Community
 from engine.errors import InputError
-from gis_data.community_writer import community_files, community_workbook
-from gis_data.files import zip_bytes
 from gis_data.importers import DEFAULT_SNAP_M, Imported, ImportReport
-from gis_data.testbed import load_gilroy
+from gis_data.tables.files import zip_bytes
+from gis_data.town.testbed import load_gilroy
+from gis_data.town.writer import community_files, community_workbook
 
 PLACE_LABEL, PLACE_EXAMPLE = "Middle (longitude, latitude)", "-121.57, 37.0"
 UNIT_LABEL, UNIT_HELP = "Metres in one unit of x and y", "A foot is 0.3048."

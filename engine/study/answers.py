@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError
-from engine.recovery.schedule import EPSILON_DAYS
+from engine.recovery.rules.schedule import EPSILON_DAYS
 from engine.study.design import Policy
 from engine.study.estimates import Estimate, amount_of, chance_of, mean_of
 from engine.study.results import StudyResults

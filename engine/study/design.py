@@ -13,8 +13,8 @@ from engine.hazard.earthquake import Earthquake
 from engine.hazard.sampling import sample_damage
 from engine.hazard.shakemap import ShakeMap
 from engine.options import Crews, Options, PriorityList
-from engine.recovery.demand import demand_of
-from engine.recovery.rollout import refuse_endless_search
+from engine.recovery.radial.rollout import refuse_endless_search
+from engine.recovery.rules.demand import demand_of
 from engine.study.stretches import Stretches, find_stretches
 
 MAX_SCENARIOS = 100_000

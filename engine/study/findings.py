@@ -5,12 +5,9 @@ from engine.study.answers import Target, crews_needed, expectation, gain, worth_
 from engine.study.design import Policy, StudyDesign
 from engine.study.estimates import LEVEL, Estimate, mean_of
 from engine.study.results import StudyResults
+from engine.words import counted
 
 FEW_SCENARIOS = 30
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{round(count, 2):,g} {noun}{'' if count == 1 else 's'}"
 
 
 def with_interval(estimate: Estimate, form: str, unit: str = "") -> str:

@@ -5,16 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.community import Community
 from engine.damage import Damage, damage_from_states
 from engine.hazard.sampling import sample_damage
-from engine.options import Crews, Options
 from engine.progress import Progress, silent
-from engine.recovery.plan import Plan
 from engine.recovery.planner import make_plan
-from engine.recovery.schedule import Schedule
-from engine.recovery.scoring import Curve, Recovery, score_schedule
-from engine.recovery.ticks import choose_tick, to_ticks
+from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.scoring import Curve, with_unlimited_crews
 from engine.study.design import StudyDesign
 
 STRENGTHENING_CANDIDATES = 1_000
@@ -70,15 +66,6 @@ def _kept(plan: Plan) -> PlanOutcome:
         curve=recovery.curve,
         zone_day=recovery.zone_day,
     )
-
-
-def with_unlimited_crews(community: Community, damage: Damage, options: Options) -> Recovery:
-    """Every repair starts on day 0, so each zone waits only for the longest one on its way. No crews do better."""
-    tick_hours, _ = choose_tick(damage, replace(options, crews=Crews.numbered(1)))
-    component = np.flatnonzero(damage.repair_days)
-    end_day = to_ticks(damage.repair_days[component], tick_hours).astype(float) * tick_hours / 24
-    schedule = Schedule(np.arange(len(component)), component, np.zeros(len(component)), end_day)
-    return score_schedule(community, schedule, options)
 
 
 def _saved_by_strengthening(design: StudyDesign, damage: Damage, seed: int, progress: Progress) -> Floats:

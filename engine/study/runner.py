@@ -9,8 +9,8 @@ from functools import partial
 
 from engine.errors import InputError
 from engine.progress import Progress, silent
-from engine.recovery.cores import core_count
 from engine.recovery.planner import warm_up
+from engine.recovery.solving.cores import core_count
 from engine.study.design import StudyDesign
 from engine.study.outcome import Outcome, run_scenario
 from engine.study.workers import CONTINUE, Workers, cluster_workers, local_workers

@@ -8,8 +8,8 @@ from engine.arrays import Floats, Ints
 from engine.community import Community
 from engine.fragility import KINDS
 from engine.options import Options
-from engine.recovery.demand import demand_of
-from engine.recovery.pools import SegmentTree
+from engine.recovery.radial.pools import SegmentTree
+from engine.recovery.rules.demand import demand_of
 
 # Each candidate costs a plan an earthquake, and a plan's cost grows with the network.
 CANDIDATES_TIMES_COMPONENTS = 80_000

@@ -11,6 +11,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing import resource_tracker
+from pathlib import Path
 from typing import Any
 
 from joblib import parallel_config
@@ -37,7 +38,7 @@ def local_workers(count: int) -> Iterator[Workers]:
     executor = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
 
     def submit(task: Callable[[], Any]) -> Future[Any]:
-        with _ctrl_c_held_back():
+        with _ctrl_c_held_back(), _relight_first_on_path():
             return executor.submit(task)
 
     try:
@@ -58,6 +59,16 @@ def _ctrl_c_held_back() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, held_before)
+
+
+@contextmanager
+def _relight_first_on_path() -> Iterator[None]:
+    """A process that starts meanwhile copies the path, and must not take a user's engine.py for this package."""
+    sys.path.insert(0, home := str(Path(__file__).parents[2]))
+    try:
+        yield
+    finally:
+        sys.path.remove(home)
 
 
 def _serve(parent: int) -> None:

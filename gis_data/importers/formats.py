@@ -8,16 +8,16 @@ from typing import Any
 
 from engine.community import Community
 from engine.errors import InputError
-from gis_data.community_writer import community_files
-from gis_data.files import is_clutter, read_bytes, unpacked
 from gis_data.importers.assembly import assemble
-from gis_data.importers.dss_files import choose_master, locate
 from gis_data.importers.feeder import Feeder
-from gis_data.importers.opendss import read_opendss
+from gis_data.importers.opendss.files import choose_master, locate
+from gis_data.importers.opendss.reader import read_opendss
 from gis_data.importers.pandapower_json import is_pandapower, read_pandapower
 from gis_data.importers.placement import Placement, parse_crs
 from gis_data.importers.report import ImportReport
 from gis_data.importers.text import read_text
+from gis_data.tables.files import is_clutter, read_bytes, unpacked
+from gis_data.town.writer import community_files
 
 DEFAULT_SNAP_M = 5.0
 JSON_SUFFIXES = (".json", ".geojson")
@@ -132,7 +132,8 @@ def _read_data_files(paths: list[Path], snap_m: float, placement: Placement, rep
         report.note_each("Files that were not used", (path.name for path in paths if path not in networks))
         return read_pandapower(documents[networks[0]], networks[0].name, report)
 
-    from gis_data.importers import gis, gis_layers  # the GIS libraries take a second to load
+    from gis_data.importers.gis import layers as gis_layers  # the GIS libraries take a second to load
+    from gis_data.importers.gis import reader as gis  # the GIS libraries take a second to load
 
     layers, unused = [], []
     for path in paths:

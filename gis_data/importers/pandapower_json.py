@@ -11,10 +11,10 @@ from itertools import pairwise
 from typing import Any
 
 from engine.errors import InputError
-from gis_data.columns import LARGEST_NUMBER
 from gis_data.importers.feeder import KW_PER_PERSON, Branch, Element, Feeder, Load, Point, Source, Tap
 from gis_data.importers.report import ImportReport
 from gis_data.importers.text import as_name
+from gis_data.tables.columns import LARGEST_NUMBER
 
 Row = dict[str, Any]
 

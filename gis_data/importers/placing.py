@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from engine.community import Community
-from gis_data.importers import ImportReport
 from gis_data.importers.formats import DEFAULT_SNAP_M, check_options
 from gis_data.importers.placement import Placement, put_at
+from gis_data.importers.report import ImportReport
 
 
 def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:

@@ -4,7 +4,7 @@ import json
 import math
 from pathlib import Path
 
-from gis_data.files import read_bytes
+from gis_data.tables.files import read_bytes
 
 
 def read_text(path: Path) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from relight._guest import claim
 from relight.cli import flags
 from relight.cli.flags import flag
 
@@ -15,6 +16,7 @@ def app(
     community: flags.Community = None,
 ) -> None:
     """Serve the dashboard."""
+    claim("dashboard")
     from dashboard.server import serve
 
     serve(port, address, offline, community)

@@ -1,5 +1,7 @@
 """The options that commands share. Each is None unless given, so that a saved scenario's own value can stand."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,96 +18,121 @@ def flag(*names: str, metavar: str | None = None, help: str, default: object) ->
 Community = Annotated[
     Path | None, flag(metavar="PATH", help="The town: a folder, zip, workbook or GeoPackage.", default="Gilroy")
 ]
-Seed = Annotated[
-    int | None, flag(metavar="N", help="Seeds the damage, the search and the random heuristic.", default=DEFAULT_SEED)
-]
-Magnitude = Annotated[float | None, flag(metavar="M", help="Moment magnitude.", default=6.9)]
-Fault = Annotated[str | None, flag(metavar="NAME", help="san-andreas, sargent or calaveras.", default="san-andreas")]
-Epicentre = Annotated[
-    str | None, flag(metavar="LON,LAT", help="Your own epicentre, in degrees.", default="on the fault")
-]
-ShakeMap = Annotated[
-    Path | None, flag(metavar="FILE", help="A USGS grid.xml, or its zip, as the shaking.", default="none")
-]
-Goal = Annotated[
-    str | None,
-    flag(
-        metavar="outage|threshold",
-        help="Fewest person-days without power, or fewest days to --gamma.",
-        default=Options.goal,
-    ),
-]
-Gamma = Annotated[
-    float | None, flag(metavar="SHARE", help="The threshold, as a share of people up to 1.", default=Options.gamma)
-]
-Serve = Annotated[
-    str | None,
-    flag(metavar="homes|homes+retailers", help="Whether people also need power at their shops.", default=Options.serve),
-]
-Candidates = Annotated[
-    int | None,
-    flag(
-        metavar="N",
-        help="Candidates to try: in each decision for the paper's searches, in all for auto.",
-        default="100,000 a decision; auto suits it to the town",
-    ),
-]
-Lookahead = Annotated[
-    int | None, flag(metavar="1|2", help="Decisions that the paper's searches look ahead.", default=Options.lookahead)
-]
-Prove = Annotated[
-    bool | None, flag("--prove/--no-prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off")
-]
-TimeLimit = Annotated[
-    float | None, flag(metavar="SECONDS", help="The most that --prove may take.", default=f"{Options.time_limit:g}")
-]
-Preemption = Annotated[
-    bool | None,
-    flag("--preemption/--no-preemption", help="Whether a crew may leave a repair unfinished.", default="it may"),
-]
-TickHours = Annotated[
-    float | None,
-    flag(metavar="H", help="The step of time, in hours.", default="the longest of 12, 6, 3, 1 and 0.25 that fits"),
-]
-Priority = Annotated[
-    list[str] | None,
-    flag(
-        metavar="FACILITY=PEOPLE",
-        help="Count a facility, by id or kind, as so many people. Repeatable.",
-        default="the town's own",
-    ),
-]
-CriticalFirst = Annotated[
-    bool | None,
-    flag(
-        "--critical-first/--no-critical-first",
-        help="Count each hospital and water works as the whole town.",
-        default="off",
-    ),
-]
-Start = Annotated[
-    str | None,
-    flag(
-        metavar="DATETIME", help="Day 0 on the calendar, as in '2027-03-12 08:00 America/Los_Angeles'.", default="none"
-    ),
-]
-ControlDays = Annotated[
-    float | None,
-    flag(metavar="DAYS", help="The days that the resilience index covers.", default=f"{Options.control_days:g}"),
-]
-Jobs = Annotated[int | None, flag(metavar="N", help="Cores to use.", default="all")]
 Json = Annotated[bool, flag("--json", help="Print the results as one JSON object.", default="off")]
 
-# Parameters that go to the engine's options as they are.
-_PASSED_ON = (
-    "seed", "goal", "gamma", "serve", "candidates", "lookahead", "prove", "time_limit", "preemption", "tick_hours",
-    "critical_first", "start", "control_days", "jobs",
-)  # fmt: skip
+# What `plan` and `study` both take: the flags that say what shakes the town, and those that shape a plan.
+SHAKING = {
+    "magnitude": Annotated[float | None, flag(metavar="M", help="Moment magnitude.", default=6.9)],
+    "fault": Annotated[
+        str | None, flag(metavar="NAME", help="san-andreas, sargent or calaveras.", default="san-andreas")
+    ],
+    "epicentre": Annotated[
+        str | None, flag(metavar="LON,LAT", help="Your own epicentre, in degrees.", default="on the fault")
+    ],
+    "shakemap": Annotated[
+        Path | None, flag(metavar="FILE", help="A USGS grid.xml, or its zip, as the shaking.", default="none")
+    ],
+}
+PLANNING = {
+    "seed": Annotated[
+        int | None,
+        flag(metavar="N", help="Seeds the damage, the search and the random heuristic.", default=DEFAULT_SEED),
+    ],
+    "goal": Annotated[
+        str | None,
+        flag(
+            metavar="outage|threshold",
+            help="Fewest person-days without power, or fewest days to --gamma.",
+            default=Options.goal,
+        ),
+    ],
+    "gamma": Annotated[
+        float | None, flag(metavar="SHARE", help="The threshold, as a share of people up to 1.", default=Options.gamma)
+    ],
+    "serve": Annotated[
+        str | None,
+        flag(
+            metavar="homes|homes+retailers",
+            help="Whether people also need power at their shops.",
+            default=Options.serve,
+        ),
+    ],
+    "candidates": Annotated[
+        int | None,
+        flag(
+            metavar="N",
+            help="Candidates to try: in each decision for the paper's searches, in all for auto.",
+            default="100,000 a decision; auto suits it to the town",
+        ),
+    ],
+    "lookahead": Annotated[
+        int | None,
+        flag(metavar="1|2", help="Decisions that the paper's searches look ahead.", default=Options.lookahead),
+    ],
+    "prove": Annotated[
+        bool | None,
+        flag("--prove/--no-prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off"),
+    ],
+    "time_limit": Annotated[
+        float | None, flag(metavar="SECONDS", help="The most that --prove may take.", default=f"{Options.time_limit:g}")
+    ],
+    "preemption": Annotated[
+        bool | None,
+        flag("--preemption/--no-preemption", help="Whether a crew may leave a repair unfinished.", default="it may"),
+    ],
+    "tick_hours": Annotated[
+        float | None,
+        flag(metavar="H", help="The step of time, in hours.", default="the longest of 12, 6, 3, 1 and 0.25 that fits"),
+    ],
+    "priority": Annotated[
+        list[str] | None,
+        flag(
+            metavar="FACILITY=PEOPLE",
+            help="Count a facility, by id or kind, as so many people. Repeatable.",
+            default="the town's own",
+        ),
+    ],
+    "critical_first": Annotated[
+        bool | None,
+        flag(
+            "--critical-first/--no-critical-first",
+            help="Count each hospital and water works as the whole town.",
+            default="off",
+        ),
+    ],
+    "start": Annotated[
+        str | None,
+        flag(
+            metavar="DATETIME",
+            help="Day 0 on the calendar, as in '2027-03-12 08:00 America/Los_Angeles'.",
+            default="none",
+        ),
+    ],
+    "control_days": Annotated[
+        float | None,
+        flag(metavar="DAYS", help="The days that the resilience index covers.", default=f"{Options.control_days:g}"),
+    ],
+    "jobs": Annotated[int | None, flag(metavar="N", help="Cores to use.", default="all")],
+}
 
 
-def shared_options(context: typer.Context) -> dict[str, Any]:
-    priorities = by_facility("--priority", context.params["priority"], "hospital=5000")
-    return {name: context.params[name] for name in _PASSED_ON} | {"priorities": priorities}
+def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer SHAKING and PLANNING too, which the command receives by its `**shared`."""
+    own = [each for each in signature(command).parameters.values() if each.kind != Parameter.VAR_KEYWORD]
+    flags = (SHAKING | PLANNING).items()
+    shared = [Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind) for name, kind in flags]
+    vars(command)["__signature__"] = Signature([*own, *shared])
+    command.__annotations__ |= dict(flags)
+    return command
+
+
+def shaking(shared: dict[str, Any]) -> dict[str, Any]:
+    return {name: shared[name] for name in SHAKING} | {"epicentre": lon_lat("--epicentre", shared["epicentre"])}
+
+
+def planning(shared: dict[str, Any]) -> dict[str, Any]:
+    priorities = by_facility("--priority", shared["priority"], "hospital=5000")
+    return {name: shared[name] for name in PLANNING if name != "priority"} | {"priorities": priorities}
 
 
 def by_facility(name: str, pairs: list[str] | None, example: str) -> dict[str, float] | None:

@@ -18,29 +18,20 @@ from relight.cli.terminal import print_json, progress_shown, warn
 if TYPE_CHECKING:
     from relight import Plan
 
-_SHAKING = ("magnitude", "fault", "epicentre", "shakemap")
 
-
+@flags.with_shared_flags
 def plan(
     context: typer.Context,
     community: flags.Community = None,
     damage: Annotated[
         Path | None, flag(metavar="FILE", help="A damage report, as CSV or xlsx.", default="sampled")
     ] = None,
-    seed: flags.Seed = None,
-    magnitude: flags.Magnitude = None,
-    fault: flags.Fault = None,
-    epicentre: flags.Epicentre = None,
-    shakemap: flags.ShakeMap = None,
     crews: Annotated[
         str | None,
         flag(
             metavar="N|FILE", help="How many crews, or a file of their names and arrival days.", default=DEFAULT_CREWS
         ),
     ] = None,
-    goal: flags.Goal = None,
-    gamma: flags.Gamma = None,
-    serve: flags.Serve = None,
     heuristic: Annotated[
         str | None,
         flag(
@@ -52,14 +43,6 @@ def plan(
     search: Annotated[
         str | None, flag(metavar="NAME", help=f"One of {', '.join(SEARCHES)}.", default=Options.search)
     ] = None,
-    candidates: flags.Candidates = None,
-    lookahead: flags.Lookahead = None,
-    prove: flags.Prove = None,
-    time_limit: flags.TimeLimit = None,
-    preemption: flags.Preemption = None,
-    tick_hours: flags.TickHours = None,
-    priority: flags.Priority = None,
-    critical_first: flags.CriticalFirst = None,
     backup: Annotated[
         list[str] | None,
         flag(
@@ -68,7 +51,6 @@ def plan(
             default="the town's own",
         ),
     ] = None,
-    start: flags.Start = None,
     uncertainty: Annotated[
         float | None,
         flag(
@@ -77,8 +59,6 @@ def plan(
             default=0,
         ),
     ] = None,
-    control_days: flags.ControlDays = None,
-    jobs: flags.Jobs = None,
     scenario: Annotated[
         Path | None, flag("--open", metavar="FILE", help="Start from a saved scenario and its options.", default="none")
     ] = None,
@@ -99,12 +79,13 @@ def plan(
         Path | None, flag(metavar="FILE", help="Save the scenario as one .relight file.", default="none")
     ] = None,
     json: flags.Json = False,
+    **shared: Any,
 ) -> None:
     """Plan the repairs after one earthquake.
 
     Says what to repair first, and how close the plan is to the best possible.
     """
-    options = flags.shared_options(context) | {
+    options = flags.planning(shared) | {
         "crews": crews,
         "heuristic": heuristic,
         "search": search,
@@ -113,7 +94,8 @@ def plan(
     }
     options = {name: value for name, value in options.items() if value is not None}
     _refuse_clashes(context.params)
-    _check_outputs([out, zones_out, damage_out, save], inputs=[community, damage, shakemap, crews, heuristic, scenario])
+    inputs = [community, damage, shared["shakemap"], crews, heuristic, scenario]
+    _check_outputs([out, zones_out, damage_out, save], inputs)
     with progress_shown() as progress:
         if scenario:
             result = _reopen(scenario, from_day, damage, options, progress)
@@ -122,10 +104,7 @@ def plan(
             if damage:
                 broken = relight.load_damage(damage, town, crews=crews or DEFAULT_CREWS)
             else:
-                place = flags.lon_lat("--epicentre", epicentre)
-                broken = relight.sample_earthquake(
-                    town, seed, magnitude=magnitude, fault=fault, epicentre=place, shakemap=shakemap
-                )
+                broken = relight.sample_earthquake(town, shared["seed"], **flags.shaking(shared))
             result = relight.plan(town, broken, progress=progress, **options)
         progress("Writing the results", 1)
         summary = result.summary()
@@ -155,8 +134,8 @@ def _refuse_clashes(given: dict[str, Any]) -> None:
     if given["from_day"] is not None and not given["scenario"]:
         raise InputError("--from-day needs an earlier plan. Give its saved scenario with --open.")
     for name, flag_name, settled in (
-        ("scenario", "--open", ("community", *_SHAKING)),
-        ("damage", "--damage", _SHAKING),
+        ("scenario", "--open", ("community", *flags.SHAKING)),
+        ("damage", "--damage", flags.SHAKING),
     ):
         if given[name] and (clashes := [f"--{other}" for other in settled if given[other] is not None]):
             raise InputError(f"{flag_name} leaves no use for {' and '.join(clashes)}. Leave out one or the other.")
@@ -173,13 +152,11 @@ def _idle_flags(given: dict[str, Any], search: str) -> list[str]:
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
     """Refuse now what would fail, or overwrite an input, after the planning."""
-    from gis_data.exports import SCHEDULE_SUFFIXES, TABLE_SUFFIXES, output_format
+    from gis_data.event.exports import SCHEDULE_SUFFIXES, TABLE_SUFFIXES, output_format
+    from gis_data.town.layouts import COMMUNITY_TABLES
 
     read = [Path(path).resolve() for path in inputs if path and os.path.exists(path)]  # noqa: PTH110 (never raises)
-    taken = {
-        *read,
-        *(folder / f"{table}.csv" for folder in read for table in ("components", "zones", "facilities", "travel")),
-    }
+    taken = {*read, *(folder / f"{table.name}.csv" for folder in read for table in COMMUNITY_TABLES)}
     for path, suffixes in zip(outputs, (SCHEDULE_SUFFIXES, TABLE_SUFFIXES, TABLE_SUFFIXES, None), strict=True):
         if path is None:
             continue

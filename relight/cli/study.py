@@ -12,34 +12,16 @@ from relight.cli.flags import flag
 from relight.cli.terminal import print_json, print_table, progress_shown
 
 
+@flags.with_shared_flags
 def study(
-    context: typer.Context,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="For the results. Run the same command again to go on.")],
     scenarios: Annotated[int | None, flag(metavar="N", help="Earthquakes to sample.", default=200)] = None,
     community: flags.Community = None,
-    seed: flags.Seed = None,
-    magnitude: flags.Magnitude = None,
-    fault: flags.Fault = None,
-    epicentre: flags.Epicentre = None,
-    shakemap: flags.ShakeMap = None,
     crews: Annotated[
         str | None, flag(metavar="LIST", help="Counts or files of crews, as in 5,10,20.", default=10)
     ] = None,
     heuristic: Annotated[str | None, flag(metavar="LIST", help="Base heuristics, as for plan.", default="auto")] = None,
     search: Annotated[str | None, flag(metavar="LIST", help="Searches, as for plan.", default="none,auto")] = None,
-    goal: flags.Goal = None,
-    gamma: flags.Gamma = None,
-    serve: flags.Serve = None,
-    candidates: flags.Candidates = None,
-    lookahead: flags.Lookahead = None,
-    prove: flags.Prove = None,
-    time_limit: flags.TimeLimit = None,
-    preemption: flags.Preemption = None,
-    tick_hours: flags.TickHours = None,
-    priority: flags.Priority = None,
-    critical_first: flags.CriticalFirst = None,
-    start: flags.Start = None,
-    control_days: flags.ControlDays = None,
     deadline_days: Annotated[
         float | None, flag(metavar="DAYS", help="When the threshold should be reached.", default=14)
     ] = None,
@@ -49,25 +31,22 @@ def study(
     strengthen: Annotated[
         bool, flag("--strengthen/--no-strengthen", help="Rank what to strengthen.", default="on")
     ] = True,
-    jobs: flags.Jobs = None,
     scheduler: Annotated[
         str | None, flag(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.", default="this computer")
     ] = None,
     json: flags.Json = False,
+    **shared: Any,
 ) -> None:
     """Plan for many earthquakes.
 
     Says what to expect, how many crews to have, and what to strengthen.
     """
-    given: dict[str, Any] = flags.shared_options(context) | {
+    given: dict[str, Any] = flags.planning(shared) | {
         "scenarios": scenarios,
         "crews": _listed(crews),
         "heuristic": _listed(heuristic),
         "search": _listed(search),
-        "magnitude": magnitude,
-        "fault": fault,
-        "epicentre": flags.lon_lat("--epicentre", epicentre),
-        "shakemap": shakemap,
+        **flags.shaking(shared),
         "deadline_days": deadline_days,
         "confidence": confidence,
         "strengthen": strengthen,

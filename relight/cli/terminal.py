@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from engine.progress import Progress
+from engine.progress import COMPILING, Progress
 
 SECONDS_BETWEEN_LINES = 5
 
@@ -33,9 +33,7 @@ class _Log:
         self.quiet_until = time.monotonic() + 2
 
     def __call__(self, message: str, share_done: float) -> None:
-        from engine.recovery.planner import COMPILING
-
-        if message == COMPILING or time.monotonic() >= self.quiet_until:
+        if message.startswith(COMPILING) or time.monotonic() >= self.quiet_until:
             print(message, file=sys.stderr, flush=True)
             self.quiet_until = time.monotonic() + SECONDS_BETWEEN_LINES
 

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from dashboard.tables import ROW_PIXELS
+from dashboard.plan.tables import ROW_PIXELS
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 120_000  # the first plan may have to compile the engine

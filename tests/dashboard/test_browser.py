@@ -13,16 +13,16 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from dashboard import theme
+from dashboard.widgets import theme
 from engine.hazard.earthquake import Earthquake
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
-from engine.recovery.schedule import Schedule, schedule_faults
-from engine.recovery.scoring import score_schedule
+from engine.recovery.rules.schedule import Schedule, schedule_faults
+from engine.recovery.rules.scoring import score_schedule
 from engine.scenario import Scenario
-from gis_data.community_writer import community_files
-from gis_data.scenario_file import read_scenario
-from gis_data.testbed import load_gilroy
+from gis_data.saved.scenario_file import read_scenario
+from gis_data.town.testbed import load_gilroy
+from gis_data.town.writer import community_files
 from tests.dashboard.browsing import (
     click,
     download,

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard import state
-from dashboard.launch import LAUNCH
 from dashboard.pages import method
+from dashboard.tab import state
+from dashboard.tab.launch import LAUNCH
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.planner import make_plan
 from engine.scenario import Scenario
-from gis_data.community_reader import read_community
-from gis_data.reports import read_damage
-from gis_data.scenario_file import read_scenario, scenario_bytes
-from gis_data.testbed import load_gilroy
+from gis_data.event.reports import read_damage
+from gis_data.saved.scenario_file import read_scenario, scenario_bytes
+from gis_data.town.reader import read_community
+from gis_data.town.testbed import load_gilroy
 
 QUICK = {"candidates": 2000}
 

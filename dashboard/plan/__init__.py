@@ -1,0 +1,1 @@
+"""What the pages about one plan are made of."""

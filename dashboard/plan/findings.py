@@ -1,0 +1,171 @@
+"""What a plan means, in plain sentences that stay true whichever way the comparison falls."""
+
+from collections import Counter
+
+import numpy as np
+
+from dashboard.widgets.text import duration, gap_percent, heuristic_words, moment, percent
+from engine.community import Community
+from engine.fragility import KINDS
+from engine.recovery.advice.priorities import past_backup, prioritised, priority_cost
+from engine.recovery.rules.morning import Morning, crews_moved
+from engine.recovery.rules.plan import ROUNDING, Plan
+from engine.recovery.rules.power import people_cut_off
+from engine.recovery.rules.scoring import Recovery
+from engine.words import counted, listed, number
+
+MOST_SENTENCES = 4
+
+
+def less(this: float, that: float) -> bool:
+    return this < that * (1 - ROUNDING)
+
+
+def share_of(part: float, whole: float) -> str:
+    """A share that is too small to round is not called 0%."""
+    share = part / whole if whole else 0.0
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+
+
+def load_names(community: Community) -> list[str]:
+    """Each zone's, and then each facility's."""
+    loads = (community.zones, community.facilities)
+    return [name or key for each in loads for key, name in zip(each.ids, each.names, strict=True)]
+
+
+def facility_names(community: Community) -> list[str]:
+    return load_names(community)[len(community.zones) :]
+
+
+def headline(plan: Plan) -> str:
+    ours, theirs, options, town = plan.recovery, plan.baseline, plan.options, plan.community.name
+    if not plan.damage.count:
+        return f"Nothing in {town} needs repair: everyone has power."
+    served = f"{percent(options.gamma)} of {town} has power" + (" and a food store" if options.serve != "homes" else "")
+    if not ours.days_to_threshold:
+        last_day = ours.curve.days[-1]
+        return (
+            f"{served} now, and everyone on day {number(last_day)}." if last_day else f"Everyone in {town} has power."
+        )
+
+    opening, rule = f"{served} on day {number(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
+    apart = duration(abs(theirs.days_to_threshold - ours.days_to_threshold))
+    if less(ours.days_to_threshold, theirs.days_to_threshold):
+        return f"{opening}, {apart} sooner than by {rule}."
+    gain = ""
+    if less(ours.outage_person_days, theirs.outage_person_days):
+        saved = theirs.outage_person_days - ours.outage_person_days
+        gain = f"{share_of(saved, theirs.outage_person_days)} less outage"
+    elif less(ours.weighted_outage, theirs.weighted_outage):
+        gain = "less waiting for priority facilities"
+    if less(theirs.days_to_threshold, ours.days_to_threshold):
+        return f"{opening}, {apart} later than by {rule}" + (f" but with {gain}." if gain else ".")
+    return f"{opening}, as by {rule}" + (f" but with {gain}." if gain else ": the two plans tie.")
+
+
+def first_moves(plan: Plan) -> str:
+    """What the crews start on, and whom that is for."""
+    recovery, network, zones = plan.recovery, plan.community.network, plan.community.zones
+    schedule = recovery.schedule
+    jobs = schedule.component[schedule.start_day == schedule.start_day.min()].tolist()
+    substations = [job for job in jobs if KINDS[network.kind[job]] == "substation"]
+    lines = Counter(network.names[job] for job in jobs if job not in substations)
+    work = [network.names[job] or f"substation {network.ids[job]}" for job in substations]
+    work = [counted(len(work), "substation")] if len(work) > 2 else work
+    for name, crews in lines.most_common(1):
+        if name and crews > 1:
+            work.append(f"{name} ({lines.pop(name)} crews)")
+    if lines:
+        work.append(counted(lines.total(), "other repair" if work else "line repair"))
+    sentence = f"Start with {listed(work, len(work))}."
+
+    waiting = np.flatnonzero((recovery.zone_day > 0) & (zones.population > 0))
+    if not len(waiting):
+        return sentence
+    day = recovery.zone_day[waiting].min()
+    first = waiting[recovery.zone_day[waiting] == day]
+    largest = first[zones.population[first].argmax()]
+    where = [zones.names[largest] or f"zone {zones.ids[largest]}"]
+    where += [counted(len(first) - 1, "other zone")] if len(first) > 1 else []
+    people = counted(round(zones.population[first].sum()), "person", "people")
+    return f"{sentence} First back, on {moment(day, plan.options.start)}: {people} in {listed(where)}."
+
+
+def bottleneck(plan: Plan) -> str | None:
+    """Says so where one long repair, and not the order of work, sets the day on which the target is reached."""
+    town, days = plan.community, plan.recovery.days_to_threshold
+    network = town.network
+    long_jobs = np.flatnonzero(plan.damage.repair_days >= max(days, 1) * (1 - ROUNDING))
+    if not days or not len(long_jobs):
+        return None
+    fed = people_cut_off(town)
+    job = long_jobs[fed[long_jobs].argmax()]
+    if not less((1 - plan.options.gamma) * town.population, fed[job]):
+        return None
+    name = network.names[job] or f"{KINDS[network.kind[job]].capitalize()} {network.ids[job]}"
+    sentence = (
+        f"{name} needs {counted(plan.damage.repair_days[job], 'day')} of work, "
+        f"so no order of repairs and no number of crews reaches {percent(plan.options.gamma)} sooner."
+    )
+    if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
+        sentence += " Every policy that starts on it at once, and has the lines ready by then, ties."
+    return sentence
+
+
+def proof_outcome(before: Plan, after: Plan) -> str:
+    found = "The proof found a better plan" if less(after.score, before.score) else "The plan stands"
+    if after.optimal:
+        return f"{found}, and no plan can beat it."
+    return f"{found}, within {gap_percent(after.gap):.1f}% of the best possible. It was {gap_percent(before.gap):.1f}%."
+
+
+def backup_warnings(plan: Plan) -> list[str]:
+    names, backup_days, late = facility_names(plan.community), plan.community.facilities.backup_days, past_backup(plan)
+    sentences = [
+        f"{names[each]} has backup power for {counted(backup_days[each], 'day')}, but is not back until "
+        f"{moment(plan.recovery.facility_day[each], plan.options.start)}."
+        for each in late[:MOST_SENTENCES].tolist()
+    ]
+    more = len(late) - MOST_SENTENCES
+    return sentences + ([f"The Facilities tab lists {more:,} more."] if more > 0 else [])
+
+
+def priority_summary(plan: Plan, without: Recovery) -> str:
+    names, days = facility_names(plan.community), plan.recovery.facility_day
+    each_back = [
+        f"{names[each]} is back on {moment(days[each], plan.options.start)}"
+        + (f" instead of day {number(without.facility_day[each])}" if days[each] < without.facility_day[each] else "")
+        if days[each]
+        else f"{names[each]} has power"
+        for each in prioritised(plan).tolist()
+    ]
+    cost = priority_cost(plan, without)
+    price = f"{cost:,.0f} person-days, {share_of(cost, without.outage_person_days)} more outage" if cost else "nothing"
+    return f"With priority, {listed(each_back)}. That costs everyone else {price}."
+
+
+def what_changed(plan: Plan, earlier: Morning) -> list[str]:
+    """Against what was left of the earlier plan, with both counted from today."""
+    now, then, options = plan.recovery, earlier.rest, plan.options
+    work, work_then = plan.damage.repair_days, earlier.damage.repair_days
+    edits = {
+        "newly found": (work > 0) & (work_then == 0),
+        "already done": (work == 0) & (work_then > 0),
+        "taking longer": (work > work_then + 1e-6) & (work_then > 0),
+        "taking less time": (work < work_then - 1e-6) & (work > 0),
+    }
+    report = [f"{counted(int(which.sum()), 'repair')} {how}" for how, which in edits.items() if which.any()]
+    sentences = [f"The report has {listed(report, len(report))}." if report else "The report is as the plan expected."]
+    if len(options.crews) != len(earlier.options.crews):
+        sentences.append(f"There are now {counted(len(options.crews), 'crew')}, not {len(earlier.options.crews):,}.")
+    if (options.gamma, options.serve) == (earlier.options.gamma, earlier.options.serve):
+        shift = round(now.days_to_threshold - then.days_to_threshold, 2)
+        when = f"{duration(abs(shift))} {'later' if shift > 0 else 'sooner'}" if shift else "on the same day"
+        extra = round(now.outage_person_days - then.outage_person_days)
+        outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
+        sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")
+    if moved := sorted(crews_moved(now.schedule, plan.damage, options), key=options.crews.names.index):
+        sentences.append(f"Taken off an unfinished job: {'crew' if len(moved) == 1 else 'crews'} {listed(moved, 8)}.")
+    else:
+        sentences.append("No crew is taken off an unfinished job.")
+    return sentences

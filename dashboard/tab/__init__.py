@@ -1,0 +1,1 @@
+"""One browser tab's inputs, results and link."""

@@ -1,0 +1,1 @@
+"""Words, colours and small controls that know no page."""

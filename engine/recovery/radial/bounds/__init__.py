@@ -1,0 +1,1 @@
+"""What no plan on a tree can beat."""

@@ -1,0 +1,1 @@
+"""What every solver needs: the seam that it stands behind, the cores, random numbers and the compiler."""

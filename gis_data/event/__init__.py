@@ -1,0 +1,1 @@
+"""ShakeMaps and field reports in, schedules out."""

@@ -1,0 +1,28 @@
+"""The columns of what the field sends in, and of a schedule."""
+
+from engine.limits import MAX_CREWS
+from gis_data.tables.layout import MAX_ROWS, Layout
+from gis_data.town.layouts import COMPONENT_ALIAS
+
+DAMAGE = Layout(
+    "damage",
+    required=("component", "state"),
+    optional=("repair_days", "crew"),
+    numeric=("repair_days",),
+    aliases={**COMPONENT_ALIAS, "id": "component", "damage_state": "state", "repair_day": "repair_days"}
+    | dict.fromkeys(("days_left", "days_remaining", "remaining_days", "days_to_repair"), "repair_days"),
+    lookalikes={"repair_days": r"days|repair_(time|hours|duration)|(hours|time|work)_(left|remaining|to_repair)"},
+)
+CREWS = Layout(
+    "crews",
+    required=("crew",),
+    optional=("from_day",),
+    numeric=("from_day",),
+    aliases={"crew_name": "crew", "from_days": "from_day", "arrival_day": "from_day"},
+    max_rows=MAX_CREWS,
+    lookalikes={"from_day": r"arriv(es|al|ing)(_(on|date|time))?|(from|start)_(day|date)|available_from|eta"},
+)
+PRIORITY_LIST = Layout("priority_list", required=("id",), aliases={"component": "id"})
+SCHEDULE = Layout(
+    "schedule", ("crew", "component", "start_day", "end_day"), numeric=("start_day", "end_day"), max_rows=5 * MAX_ROWS
+)

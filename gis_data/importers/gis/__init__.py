@@ -1,0 +1,1 @@
+"""A utility's GIS layers."""

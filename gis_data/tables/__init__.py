@@ -1,0 +1,1 @@
+"""CSV, workbooks and GeoPackage as plain tables. Knows no town."""

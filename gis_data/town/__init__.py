@@ -1,0 +1,1 @@
+"""A community's tables, and the towns that ship."""

@@ -1,0 +1,108 @@
+"""Finding a town's tables in a folder, a zip, a workbook or a GeoPackage."""
+
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+
+from engine.errors import InputError
+from gis_data.tables.columns import Table, quoted
+from gis_data.tables.files import ZIP_SIGNATURES, checked_zip, is_clutter, read_bytes, unpacked
+from gis_data.tables.layout import Layout, plain_word
+from gis_data.tables.reading import Book, is_named_for, open_book, read_sheet, read_table
+from gis_data.tables.xlsx_reader import CONTENT_TYPES
+from gis_data.town.layouts import COMMUNITY_TABLES, COMPONENTS, ZONES
+
+_FORMS = "A town is a folder, zip, workbook or GeoPackage with the tables components and zones."
+_LOOKALIKES = {
+    "fragility_curves": "fragility",
+    "repair_time": "repair_days",
+    "repair_times": "repair_days",
+    "travel_time": "travel",
+    "travel_times": "travel",
+}
+
+
+def community_tables(path: Path) -> dict[str, Table]:
+    """Every table of a town by its layout's name. One that is absent or cannot be read has no rows."""
+    if path.name == "" or path.name == "..":
+        path = path.resolve()
+    try:
+        is_folder = path.is_dir()
+    except OSError:  # read_bytes says why
+        is_folder = False
+    if is_folder:
+        return tables_in_folder(path, path.name)
+    data = read_bytes(path)
+    if data.startswith(ZIP_SIGNATURES) and CONTENT_TYPES not in checked_zip(data, path.name).namelist():
+        with unpacked(path) as folder:
+            return tables_in_folder(folder, path.name)
+    if not data:
+        raise InputError(f"{path.name} is empty. {_FORMS} Give one of those.")
+    return _tables_in_book(open_book(path, data, path.name), path.name)
+
+
+def tables_in_folder(folder: Path, name: str) -> dict[str, Table]:
+    entries = _entries(folder, name)
+    if not _has_components(entries):
+        inner = [entry for entry in entries if entry.is_dir() and _has_components(_entries(entry, name))]
+        books = [entry for entry in entries if entry.suffix.lower() in (".xlsx", ".gpkg")]
+        if len(inner) == 1:
+            return tables_in_folder(inner[0], f"{name}/{inner[0].name}")
+        if inner:
+            raise InputError(f"{name} holds several towns: {', '.join(town.name for town in inner)}. Give one of them.")
+        if len(books) == 1 and not is_named_for(books[0].name, ZONES):
+            name = f"{name}/{books[0].name}"
+            return _tables_in_book(open_book(books[0], read_bytes(books[0], name), name), name)
+    files = [entry.name for entry in entries if not entry.is_dir()]
+    return _gather(name, files, ".csv", lambda file, layout: read_table(folder / file, layout, f"{name}/{file}"))
+
+
+def _entries(folder: Path, name: str) -> list[Path]:
+    try:
+        return sorted(entry for entry in folder.iterdir() if not is_clutter(entry.name))
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}. Check its permissions.") from None
+
+
+def _has_components(entries: list[Path]) -> bool:
+    return any(is_named_for(entry.name, COMPONENTS) for entry in entries)
+
+
+def _tables_in_book(book: Book | None, name: str) -> dict[str, Table]:
+    if book is None:
+        raise InputError(f"{name} is not a whole town. {_FORMS} Give one of those.")
+    return _gather(name, book.titles, "", partial(read_sheet, book))
+
+
+def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layout], Table]) -> dict[str, Table]:
+    tables = {}
+    for layout in COMMUNITY_TABLES:
+        table = Table(name, layout)
+        matches = [title for title in titles if is_named_for(title, layout)]
+        if len(matches) > 1:
+            table.complain(None, f"{' and '.join(map(quoted, matches))} could each be the {layout.name}. Remove one.")
+        elif not matches and layout in (COMPONENTS, ZONES):
+            held = ", ".join(map(quoted, titles[:10])) or "nothing"
+            table.complain(None, f"there is no {layout.name}{suffix}; it holds {held}. Add a table of that name.")
+        elif not matches and (close := [title for title in titles if _is_nearly(title, suffix, layout)]):
+            table.complain(None, f"{quoted(close[0])} would be ignored. Call it {layout.name}{suffix}, or remove it.")
+        table.readable = not table.problems
+        if len(matches) == 1:
+            try:
+                table = read(matches[0], layout)
+            except InputError as error:
+                table.problems, table.readable = [(-1, problem) for problem in error.problems], False
+        tables[layout.name] = table
+    for table in tables.values():
+        table.companions = tuple(tables.values())
+    return tables
+
+
+def _is_nearly(title: str, suffix: str, layout: Layout) -> bool:
+    """Whether a table is named like `facility.csv` or `facilities (1).csv`."""
+    stem = plain_word(re.sub(r"\(\d+\)", "", title.lower().removesuffix(suffix)))
+    meant = _LOOKALIKES.get(stem, stem.replace("facility", "facilities"))
+    close = get_close_matches(meant, [known.name for known in COMMUNITY_TABLES], n=1, cutoff=0.85)
+    return title.lower().endswith(suffix) and close == [layout.name]
