@@ -4,6 +4,7 @@ Whatever builds one of these has checked its input; the engine trusts them. `x, 
 latitude where `Community.geographic` is true, and drawing coordinates otherwise.
 """
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,13 +17,32 @@ KM_PER_DEGREE = 111.195
 GRAVITY_PER_MINUTE = -0.1
 DETOUR_FACTOR = 1.3
 TOWN_SPEED_KMH = 40.0
+KW_PER_PERSON = 2.0  # the load of a zone that states none
+ASSETS = ("overhead", "cable", "transformer", "service", "switch")
+LIQUEFACTION = ("none", "very low", "low", "moderate", "high", "very high")  # Hazus's classes of susceptibility
 CRITICAL_KINDS = ("hospital", "water", "wastewater")
 FACILITY_KINDS = ("retailer", *CRITICAL_KINDS)
 
 
+def _no_floats() -> Floats:
+    return np.empty(0)
+
+
+def _no_ints() -> Ints:
+    return np.empty(0, np.int64)
+
+
+def _fill_absent(table: Sized, **blanks: float | str) -> None:
+    """Give each optional column that was left out a blank in every row."""
+    for name, blank in blanks.items():
+        if not len(getattr(table, name)):
+            column = (blank,) * len(table) if isinstance(blank, str) else np.full(len(table), blank)
+            object.__setattr__(table, name, column)
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A forest of components. One is energised when it and all its ancestors work."""
+    """A forest of components, as they are normally fed. Each is a link from its parent's point to its own."""
 
     ids: tuple[str, ...]
     names: tuple[str, ...]  # "" where there is none
@@ -31,6 +51,13 @@ class Network:
     x: Floats
     y: Floats
     vs30: Floats  # m/s, NaN where unknown
+    asset: Ints = field(default_factory=_no_ints)  # index into ASSETS, -1 where unknown
+    length_m: Floats = field(default_factory=_no_floats)  # NaN where unknown
+    rating_kw: Floats = field(default_factory=_no_floats)  # NaN for no limit
+    liquefaction: Ints = field(default_factory=_no_ints)  # index into LIQUEFACTION
+
+    def __post_init__(self) -> None:
+        _fill_absent(self, asset=-1, length_m=np.nan, rating_kw=np.nan, liquefaction=0)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -69,6 +96,12 @@ class Zones:
     x: Floats
     y: Floats
     geometry: tuple[str, ...]  # WKT, "" where there is none
+    load_kw: Floats = field(default_factory=_no_floats)  # NaN where it follows from the people
+    customers: Floats = field(default_factory=_no_floats)  # NaN where unknown
+    group: tuple[str, ...] = ()  # "" where there is none
+
+    def __post_init__(self) -> None:
+        _fill_absent(self, load_kw=np.nan, customers=np.nan, group="")
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -81,12 +114,12 @@ class Facilities:
     ids: tuple[str, ...] = ()
     names: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()  # lower case
-    component: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    capacity: Floats = field(default_factory=lambda: np.empty(0))
-    priority: Floats = field(default_factory=lambda: np.empty(0))  # in people, 0 for none
-    backup_days: Floats = field(default_factory=lambda: np.empty(0))  # NaN where unknown
-    x: Floats = field(default_factory=lambda: np.empty(0))
-    y: Floats = field(default_factory=lambda: np.empty(0))
+    component: Ints = field(default_factory=_no_ints)
+    capacity: Floats = field(default_factory=_no_floats)
+    priority: Floats = field(default_factory=_no_floats)  # in people, 0 for none
+    backup_days: Floats = field(default_factory=_no_floats)  # NaN where unknown
+    x: Floats = field(default_factory=_no_floats)
+    y: Floats = field(default_factory=_no_floats)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -94,6 +127,24 @@ class Facilities:
     @cached_property
     def retailers(self) -> Ints:
         return np.array([index for index, kind in enumerate(self.kinds) if kind == "retailer"], dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """Normally open switches, each between the points of two components. The default is none."""
+
+    ids: tuple[str, ...] = ()  # no component has one of these
+    names: tuple[str, ...] = ()
+    one: Ints = field(default_factory=_no_ints)
+    other: Ints = field(default_factory=_no_ints)
+    rating_kw: Floats = field(default_factory=_no_floats)  # NaN for no limit
+    switch_hours: Floats = field(default_factory=_no_floats)  # from the event until it can close
+
+    def __post_init__(self) -> None:
+        _fill_absent(self, names="", rating_kw=np.nan, switch_hours=0.0)
+
+    def __len__(self) -> int:
+        return len(self.ids)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +159,17 @@ class Community:
     travel_minutes: Floats | None = None  # zones by retailers, NaN where it follows from the distance
     fragility: Fragility = field(default_factory=hazus_fragility)
     repair_days: Floats = field(default_factory=default_repair_days)  # KINDS by STATES
+    ties: Ties = field(default_factory=Ties)
+    warnings: tuple[str, ...] = ()  # what its reader left out or guessed; every plan repeats them
+
+    @cached_property
+    def link_ids(self) -> tuple[str, ...]:
+        """Links are the components and then the ties, and are numbered so."""
+        return self.network.ids + self.ties.ids
+
+    @cached_property
+    def link_names(self) -> tuple[str, ...]:
+        return self.network.names + self.ties.names
 
     @cached_property
     def population(self) -> float:

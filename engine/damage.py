@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.community import Community
+from engine.community import ASSETS, Community
+from engine.fragility import KINDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,14 @@ class Damage:
     state: Ints  # index into STATES
     repair_days: Floats  # work still to do; 0 for a component that works
     in_hand: Mapping[int, str] = field(default_factory=dict)  # damaged component -> name of the crew on it now
+    not_before_day: Mapping[int, float] = field(default_factory=dict)  # blocked component -> its first day, above 0
+    trade: Mapping[int, str] = field(default_factory=dict)  # in lower case, where the job's is not the usual one
+    pinned: Mapping[int, str] = field(default_factory=dict)  # damaged component -> name of the crew that must do it
+    first: frozenset[int] = frozenset()  # damaged components that start before any other
+    hands_on: frozenset[int] = frozenset()  # components whose work was given in hours, so with no rest in it
+    switched: frozenset[int] = frozenset()  # links that stand off normal: open components and closed ties
+    elapsed_days: float = 0.0  # since the event
+    warnings: tuple[str, ...] = ()  # what its reader left out or guessed; every plan repeats them
 
     @property
     def count(self) -> int:
@@ -26,3 +35,12 @@ class Damage:
 def damage_from_states(community: Community, state: Ints) -> Damage:
     """Fresh damage, with the community's own repair times."""
     return Damage(state=state, repair_days=community.repair_days[community.network.kind, state])
+
+
+def trade_of(community: Community, damage: Damage, component: int) -> str:
+    """The trade that this repair needs."""
+    if component in damage.trade:
+        return damage.trade[component]
+    if KINDS[community.network.kind[component]] == "substation":
+        return "substation"
+    return "cable" if community.network.asset[component] == ASSETS.index("cable") else "line"

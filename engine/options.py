@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.limits import MAX_CREWS, MAX_REPAIR_DAYS
@@ -11,17 +12,35 @@ GOALS = ("outage", "threshold")
 SERVES = ("homes", "homes+retailers")
 HEURISTICS = ("conversion", "greedy", "smart", "betweenness", "random")
 SEARCHES = ("auto", "none", "one-step", "n-step", "random", "all")
+DAMAGE_MODELS = ("auto", "paper", "field")
 DEFAULT_CREWS = 10
 DEFAULT_SEED = 97  # of seeds 1 to 200, the nearest to the median damage and the median gain in Gilroy
 MAX_CANDIDATES = 10**10
 
 
+class Shift(NamedTuple):
+    """Minutes after midnight on the clock. One that ends no later than it begins runs into the next day."""
+
+    begins: int
+    ends: int
+
+    def __str__(self) -> str:
+        return "-".join(f"{minute // 60:02}:{minute % 60:02}" for minute in self)
+
+    @property
+    def minutes(self) -> int:
+        return (self.ends - self.begins) % 1440
+
+
 @dataclass(frozen=True)
 class Crews:
-    """Crews by name, each with the day on which it can start."""
+    """Crews by name, each with the day on which it can start. The other columns may be left out."""
 
     names: tuple[str, ...]
     from_day: tuple[float, ...]
+    trades: tuple[tuple[str, ...], ...] = ()  # in lower case; a crew with none may do any job
+    shifts: tuple[Shift | None, ...] = ()  # a crew with none never rests
+    places: tuple[tuple[float, float] | None, ...] = ()  # lon and lat; a crew with none starts at its first job
 
     def __len__(self) -> int:
         return len(self.names)
@@ -34,6 +53,10 @@ class Crews:
 
     def __post_init__(self) -> None:
         _check_crew_count(len(self))
+        for column, blank in (("trades", ()), ("shifts", None), ("places", None)):
+            object.__setattr__(self, column, getattr(self, column) or (blank,) * len(self))
+        if any(shift and not shift.minutes for shift in self.shifts):
+            raise InputError("A crew's shift has no length. Give two different times, or no shift.")
         if len(set(self.names)) < len(self):
             raise InputError("Two crews have the same name. Give each crew its own.")
         if not all(0 <= day <= MAX_REPAIR_DAYS for day in self.from_day):
@@ -68,9 +91,13 @@ class Options:
     prove: bool = False
     time_limit: float = 30.0  # seconds, for the proof
     preemption: bool = True
+    switching: bool = True
+    travel_kmh: float | None = None  # None for crews that need no time to move
+    damage_model: str = "auto"
     tick_hours: float | None = None  # None for the longest that fits the durations
     priorities: tuple[tuple[str, float], ...] = ()  # (facility id or kind, people), over the community's own
     critical_first: bool = False
+    group_weights: tuple[tuple[str, float], ...] = ()  # (group of zones, how many times each of its people counts)
     start: datetime | None = None  # the calendar time of day 0
     uncertainty: float = 0.0  # standard deviation of a repair time, as a share of it
     control_days: float = 60.0  # the control time of the resilience index
@@ -89,7 +116,7 @@ class Options:
         )
 
     def __post_init__(self) -> None:
-        choices = {"goal": GOALS, "serve": SERVES, "search": SEARCHES}
+        choices = {"goal": GOALS, "serve": SERVES, "search": SEARCHES, "damage_model": DAMAGE_MODELS}
         if isinstance(self.heuristic, str):
             choices["heuristic"] = ("auto", *HEURISTICS)
         rules = [(name, getattr(self, name) in known, f"one of {', '.join(known)}") for name, known in choices.items()]
@@ -99,6 +126,7 @@ class Options:
             ("lookahead", self.lookahead in (1, 2), "1 or 2"),
             ("time_limit", 0 < self.time_limit < math.inf, "a number of seconds above 0"),
             ("tick_hours", _unset_or_within(self.tick_hours, 1 / 60, 720), "1/60 (a minute) to 720 hours"),
+            ("travel_kmh", _unset_or_within(self.travel_kmh, 0.1, 1_000), "a speed from 0.1 to 1,000 km/h, such as 30"),
             ("uncertainty", 0 <= self.uncertainty <= 3, "a share from 0 to 3, such as 0.3 for 30%"),
             ("control_days", 0 < self.control_days < math.inf, "a number of days above 0"),
             ("seed", 0 <= self.seed < 2**63, "a whole number, 0 or more"),
@@ -109,6 +137,11 @@ class Options:
             f"The priority of {facility!r} is {people}. Give a number of people, 0 or more."
             for facility, people in self.priorities
             if not 0 <= people <= 1e12
+        ]
+        problems += [
+            f"The weight of {group!r} is {weight}. Give how many times its people count, from 1 to 1,000."
+            for group, weight in self.group_weights
+            if not 1 <= weight <= 1_000
         ]
         if problems:
             raise InputError(*problems)

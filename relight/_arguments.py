@@ -18,7 +18,8 @@ from engine.hazard.shakemap import ShakeMap
 from engine.limits import MAX_REPAIR_DAYS
 from engine.options import HEURISTICS, Crews, Options, PriorityList
 from engine.recovery.rules.demand import facilities_called
-from gis_data.event.reports import read_crews, read_priority_list
+from gis_data.event.crews import read_crews
+from gis_data.event.priority_list import read_priority_list
 from gis_data.event.shakemap_reader import read_shakemap
 
 File = str | PathLike[str]

@@ -13,8 +13,10 @@ from engine.recovery.planner import make_plan
 from engine.recovery.rules import plan as engine_plan
 from engine.recovery.rules.morning import Morning
 from gis_data.event import exports
+from gis_data.event.damage_writer import damage_table
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
 from gis_data.tables.files import write_atomically
+from gis_data.tables.writing import write_table
 from relight._arguments import File, check_community, check_damage, options_from, with_backups
 from relight._summary import summary_of
 
@@ -81,11 +83,11 @@ class Plan:
 
     def write_restoration(self, path: File) -> None:
         """As .csv or .xlsx."""
-        exports.write_table(self.restoration, Path(path))
+        write_table(self.restoration, Path(path))
 
     def write_damage(self, path: File, *, day: float = 0) -> None:
         """The damage report as it stands on `day` if the plan is followed, as .csv or .xlsx."""
-        exports.write_table(exports.damage_table(self.community, Morning(self._made, day).damage), Path(path))
+        write_table(damage_table(self.community, Morning(self._made, day).damage), Path(path))
 
     def save(self, path: File) -> None:
         """Keep the town, the damage, the options and the plan in one file, for `open_scenario`."""

@@ -7,7 +7,7 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.options import Options
 from engine.scenario import Scenario
-from gis_data.event.reports import read_damage
+from gis_data.event.damage_reader import read_damage
 from gis_data.tables.files import write_folder_atomically
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy

@@ -14,7 +14,9 @@ from dashboard.uploads.rows import row
 from dashboard.widgets.text import escape
 from engine.damage import damage_from_states
 from engine.words import counted, listed
-from gis_data.event.exports import crews_table, damage_table, priority_template
+from gis_data.event.crews import crews_table
+from gis_data.event.damage_writer import damage_table
+from gis_data.event.priority_list import priority_template
 from gis_data.saved.scenario_file import SUFFIX, scenario_bytes
 
 

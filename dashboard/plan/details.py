@@ -23,7 +23,9 @@ from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Recovery
 from engine.words import counted
 from gis_data.event import exports
+from gis_data.event.damage_writer import damage_table
 from gis_data.saved.scenario_file import SUFFIX, scenario_bytes
+from gis_data.tables.writing import to_csv
 
 CREWS_A_PAGE = 25
 MOST_BARS = 800
@@ -122,15 +124,11 @@ def facilities(plan: Plan) -> None:
 
 def downloads(plan: Plan) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        offer_download("Schedule CSV", "-schedule.csv", lambda: exports.to_csv(exports.schedule_table(plan)))
+        offer_download("Schedule CSV", "-schedule.csv", lambda: to_csv(exports.schedule_table(plan)))
         offer_download("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
         if plan.community.geographic:
             offer_download("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
-        offer_download(
-            "Heuristic CSV", "-heuristic.csv", lambda: exports.to_csv(exports.schedule_table(plan, plan.baseline))
-        )
-        offer_download("Restoration CSV", "-restoration.csv", lambda: exports.to_csv(_restoration_table(plan)))
-        offer_download(
-            "Damage CSV", "-damage.csv", lambda: exports.to_csv(exports.damage_table(plan.community, plan.damage))
-        )
+        offer_download("Heuristic CSV", "-heuristic.csv", lambda: to_csv(exports.schedule_table(plan, plan.baseline)))
+        offer_download("Restoration CSV", "-restoration.csv", lambda: to_csv(_restoration_table(plan)))
+        offer_download("Damage CSV", "-damage.csv", lambda: to_csv(damage_table(plan.community, plan.damage)))
         offer_download("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")

@@ -18,8 +18,9 @@ from engine.errors import InputError
 from engine.fragility import STATES
 from engine.limits import MAX_REPAIR_DAYS
 from engine.recovery.rules.demand import facility_priority
-from gis_data.event.exports import crews_table, damage_table
-from gis_data.event.reports import read_crews, read_damage
+from gis_data.event.crews import crews_table, read_crews
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.damage_writer import damage_table
 
 column = st.column_config
 HEADINGS = {"repair_days": "Days left", "from_day": "Arrives on day"}

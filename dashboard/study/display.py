@@ -13,9 +13,9 @@ from dashboard.tab.downloads import offer_download
 from dashboard.tab.screen import page_width
 from dashboard.widgets.text import escape
 from engine.community import Community
-from gis_data.event.exports import to_csv
 from gis_data.saved.study_tables import study_tables
 from gis_data.tables.files import zip_bytes
+from gis_data.tables.writing import to_csv
 
 TWO_COLUMNS_PIXELS = 800
 

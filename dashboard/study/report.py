@@ -15,9 +15,9 @@ from engine.community import Community
 from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.findings import sample_finding, source_words
 from engine.study.results import StudyResults
-from gis_data.event.exports import to_csv
 from gis_data.saved.study_tables import study_tables
 from gis_data.tables.files import write_atomically
+from gis_data.tables.writing import to_csv
 
 REPORT = "report.html"
 MOST_ROWS = 15

@@ -13,7 +13,9 @@ from engine.damage import Damage
 from engine.errors import InputError
 from engine.options import Crews
 from engine.words import counted, listed, number
-from gis_data.event.reports import read_crews, read_damage, read_priority_list
+from gis_data.event.crews import read_crews
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.priority_list import read_priority_list
 from gis_data.event.shakemap_reader import read_shakemap
 from gis_data.importers import ImportReport, import_network
 from gis_data.importers.placing import placed

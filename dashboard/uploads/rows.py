@@ -16,7 +16,7 @@ from dashboard.uploads.saving import Upload
 from dashboard.widgets.feedback import show_error, working
 from dashboard.widgets.text import escape
 from engine.errors import InputError
-from gis_data.event.exports import to_csv, to_xlsx
+from gis_data.tables.writing import to_csv, to_xlsx
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def make_plan(
         tick_hours=tick_hours,
         simulations=solution.simulations,
         seconds=time.perf_counter() - began,
-        warnings=(*warnings, *solution.warnings, *cautions(community, options)),
+        warnings=(*community.warnings, *damage.warnings, *warnings, *solution.warnings, *cautions(community, options)),
     )
 
 

@@ -19,9 +19,10 @@ from engine.options import Options
 from engine.recovery.rules.plan import ROUNDING, Plan
 from engine.recovery.rules.schedule import Schedule, schedule_faults
 from engine.recovery.rules.scoring import Curve, Recovery, score_schedule
-from gis_data.event.exports import damage_columns, schedule_columns
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.damage_writer import damage_columns
+from gis_data.event.exports import schedule_columns
 from gis_data.event.layouts import SCHEDULE
-from gis_data.event.reports import read_damage
 from gis_data.saved.settings import checked, checked_list, options_from_json, options_to_json
 from gis_data.tables.columns import raise_problems
 from gis_data.tables.csv_format import csv_bytes

@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from engine.errors import InputError
-from engine.options import Crews, Options, PriorityList
+from engine.options import Crews, Options, PriorityList, Shift
 
-_STRUCTURED = ("crews", "heuristic", "priorities", "start")
+_STRUCTURED = ("crews", "heuristic", "priorities", "group_weights", "start")
+_CREW_COLUMNS = {"trades": str, "shifts": int, "places": float}
 
 
 def options_to_json(options: Options) -> dict[str, Any]:
@@ -18,7 +19,16 @@ def options_to_json(options: Options) -> dict[str, Any]:
     crews, heuristic, start = options.crews, options.heuristic, options.start
     settings = {field.name: getattr(options, field.name) for field in fields(options)}
     return {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()} | {
-        "crews": {"names": list(crews.names), "from_day": [float(day) for day in crews.from_day]},
+        "crews": {
+            "names": list(crews.names),
+            "from_day": [float(day) for day in crews.from_day],
+            **{
+                name: [list(each or ()) for each in getattr(crews, name)]
+                for name in _CREW_COLUMNS
+                if any(getattr(crews, name))
+            },
+        },
+        "group_weights": [[group, float(weight)] for group, weight in options.group_weights],
         "heuristic": heuristic if isinstance(heuristic, str) else {"name": heuristic.name, "ids": list(heuristic.ids)},
         "priorities": [[key, float(people)] for key, people in options.priorities],
         # An offset alone would not say when the clocks change.
@@ -62,14 +72,19 @@ def checked_list(values: Any, kind: type) -> tuple[Any, ...]:
 def _structured(name: str, value: Any) -> Any:
     if name == "crews":
         names, from_day = checked_list(value["names"], str), checked_list(value["from_day"], float)
-        if len(names) != len(from_day):
-            raise ValueError("each crew needs a day")
-        return Crews(names, from_day)
+        trades, shifts, places = (
+            tuple(checked_list(each, kind) for each in value.get(column, [[]] * len(names)))
+            for column, kind in _CREW_COLUMNS.items()
+        )
+        if {len(from_day), len(trades), len(shifts), len(places)} != {len(names)} or {*map(len, places)} - {0, 2}:
+            raise ValueError("each crew needs an entry in every column")
+        hours = tuple(Shift(*each) if each else None for each in shifts)
+        return Crews(names, from_day, trades, hours, tuple(each or None for each in places))
     if name == "heuristic":
         if isinstance(value, str):
             return value
         return PriorityList(checked(value["name"], str), checked_list(value["ids"], str))
-    if name == "priorities":
+    if name in ("priorities", "group_weights"):
         return tuple((checked(key, str), checked(people, float)) for key, people in checked_list(value, list))
     if value is None:
         return None

@@ -10,10 +10,10 @@ from engine.study.design import StudyDesign
 from engine.study.outcome import Outcome
 from engine.study.results import StudyResults
 from engine.study.runner import run_scenarios
-from gis_data.event.exports import to_csv
 from gis_data.saved.study_journal import Journal, open_journal
 from gis_data.saved.study_settings import check_same_settings, settings_bytes
 from gis_data.tables.files import is_clutter, write_atomically
+from gis_data.tables.writing import to_csv
 
 SETTINGS, JOURNAL, RESULTS = "study.json", "outcomes.sqlite", "results.csv"
 ROWS_PER_SECOND = 1_000  # the longer results.csv grows, the less often it is brought up to date

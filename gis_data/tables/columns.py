@@ -3,8 +3,8 @@
 import difflib
 import math
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import SHOWN_PROBLEMS, InputError
+from engine.words import counted
 from gis_data.tables.csv_format import trimmed
 from gis_data.tables.layout import Cell, Layout, plain_word
 from gis_data.tables.number_text import decimal_marks, number_text, readings
@@ -35,6 +36,7 @@ class Table:
     companions: Sequence["Table"] = ()  # saved along with this one, so written by the same conventions
     problems: list[tuple[int, str]] = field(default_factory=list)
     readable: bool = True
+    warnings: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -45,6 +47,16 @@ class Table:
             self.problems.append((-1, f"{self.name}: {message}"))
         else:
             self.problems.append((row, f"{self.name}, row {self.row_numbers[row]}: {message}"))
+
+    @contextmanager
+    def leniently(self, column: str) -> Iterator[None]:
+        """Problems met meanwhile become one warning, as the first release ignored this column and took the file."""
+        before = len(self.problems)
+        yield
+        if met := self.problems[before:]:
+            del self.problems[before:]
+            others = f", and so is {column} in {counted(len(met) - 1, 'more row')}" if len(met) > 1 else ""
+            self.warnings.append(f"{met[0][1]} For now it is left out{others}.")
 
     def cells(self, column: str) -> list[Cell]:
         return self.columns.get(column) or [""] * len(self)

@@ -152,7 +152,8 @@ def _idle_flags(given: dict[str, Any], search: str) -> list[str]:
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
     """Refuse now what would fail, or overwrite an input, after the planning."""
-    from gis_data.event.exports import SCHEDULE_SUFFIXES, TABLE_SUFFIXES, output_format
+    from gis_data.event.exports import SCHEDULE_SUFFIXES
+    from gis_data.tables.writing import TABLE_SUFFIXES, output_format
     from gis_data.town.layouts import COMMUNITY_TABLES
 
     read = [Path(path).resolve() for path in inputs if path and os.path.exists(path)]  # noqa: PTH110 (never raises)

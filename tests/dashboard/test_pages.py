@@ -12,7 +12,7 @@ from dashboard.tab.launch import LAUNCH
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.planner import make_plan
 from engine.scenario import Scenario
-from gis_data.event.reports import read_damage
+from gis_data.event.damage_reader import read_damage
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy

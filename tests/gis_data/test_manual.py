@@ -1,7 +1,9 @@
 import re
 from pathlib import Path
 
-from gis_data.event.reports import read_crews, read_damage, read_priority_list
+from gis_data.event.crews import read_crews
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.priority_list import read_priority_list
 from gis_data.town.reader import read_community
 from tests.gis_data.support import problem
 

@@ -11,7 +11,7 @@ from dashboard.tab.links import read_link, write_link
 from dashboard.widgets.text import gap_percent
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
-from gis_data.event.reports import read_damage
+from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
 

@@ -13,7 +13,11 @@ from engine.damage import Damage
 from engine.options import Crews
 from engine.recovery.advice.uncertainty import RestorationTimes
 from gis_data.event import exports
-from gis_data.event.reports import read_crews, read_damage, read_priority_list
+from gis_data.event.crews import crews_table, read_crews
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.damage_writer import damage_table
+from gis_data.event.priority_list import priority_template, read_priority_list
+from gis_data.tables.writing import to_csv, to_xlsx, write_table
 from tests.gis_data.support import AWKWARD_TEXTS, assert_same, problem, small_plan
 
 
@@ -27,7 +31,7 @@ def test_the_schedule_credits_people_to_the_stint_that_finishes_a_repair(town, t
         "Red,C,0.5,1,distribution,minor,-121.559,37,60,",
         "Red,F,1,1.5,distribution,moderate,-121.56,36.997,340,",
     ]
-    assert exports.to_csv(exports.schedule_table(plan)) == (tmp_path / "schedule.csv").read_bytes()
+    assert to_csv(exports.schedule_table(plan)) == (tmp_path / "schedule.csv").read_bytes()
     assert exports.schedule_table(plan, plan.baseline)["end_day"].tolist() == [1, 1.5, 2.5]
 
 
@@ -62,28 +66,28 @@ def test_written_reports_read_back_with_the_same_ids(town, tmp_path, suffix, eve
     crews = Crews(names, tuple(np.arange(len(names)) * 1.125))
     path = tmp_path / f"table{suffix}"
 
-    table = exports.damage_table(town, damage, every_component)
+    table = damage_table(town, damage, every_component)
     assert len(table) == 7 + every_component
     assert_same(read_damage(table, town, crews), damage)
-    exports.write_table(table, path)
+    write_table(table, path)
     assert_same(read_damage(path, town, crews), damage)
-    exports.write_table(exports.crews_table(crews), path)
+    write_table(crews_table(crews), path)
     assert read_crews(path) == crews
-    exports.write_table(exports.priority_template(town), path)
+    write_table(priority_template(town), path)
     assert read_priority_list(path, town).ids == ("market", "corner", "south", "north", "east")
 
 
 def test_an_edited_state_brings_its_own_repair_time(town):
-    table = exports.damage_table(town, small_plan(town).damage)
+    table = damage_table(town, small_plan(town).damage)
     table.loc[0, "state"] = "complete"
     assert read_damage(table, town).repair_days[0] == 30
 
 
 def test_no_text_is_written_as_a_formula():
-    table = exports.crews_table(Crews(AWKWARD_TEXTS, (0,) * len(AWKWARD_TEXTS)))
-    rows = csv.reader(io.StringIO(exports.to_csv(table).decode("utf-8-sig")))
+    table = crews_table(Crews(AWKWARD_TEXTS, (0,) * len(AWKWARD_TEXTS)))
+    rows = csv.reader(io.StringIO(to_csv(table).decode("utf-8-sig")))
     assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)
-    cells = openpyxl.load_workbook(io.BytesIO(exports.to_xlsx(table))).active["A"][1:]
+    cells = openpyxl.load_workbook(io.BytesIO(to_xlsx(table))).active["A"][1:]
     assert [(cell.value, cell.data_type) for cell in cells] == [(text, "s") for text in AWKWARD_TEXTS]
 
 

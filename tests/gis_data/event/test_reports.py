@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 from engine.options import Crews
-from gis_data.event.reports import read_crews, read_damage, read_priority_list
+from gis_data.event.crews import read_crews
+from gis_data.event.damage_reader import read_damage
+from gis_data.event.priority_list import read_priority_list
 from tests.gis_data.support import problem
 
 HEADER = "component,state,repair_days,crew\n"

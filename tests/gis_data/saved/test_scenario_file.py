@@ -17,6 +17,10 @@ from gis_data.tables.files import zip_bytes
 from tests.gis_data.support import AWKWARD_TEXTS, assert_same, members, problem, small_plan
 
 UNUSUAL = Options(
+    switching=False,
+    travel_kmh=25.0,
+    damage_model="paper",
+    group_weights=(("east", 2.0),),
     crews=Crews(("=Red", "007"), (0.0, 1 / 3)),
     goal="threshold",
     gamma=0.9,

@@ -4,7 +4,7 @@ import pytest
 
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.planner import make_plan
-from gis_data.event.reports import read_damage
+from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
 
 GIVEN_ORDER = PriorityList("given", tuple("SABGCDEF"))

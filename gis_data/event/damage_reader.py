@@ -1,4 +1,4 @@
-"""What the field sends in: damage reports, crew rosters and priority lists."""
+"""Damage reports, as the field sends them in."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,10 +10,9 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.fragility import STATES
 from engine.limits import MAX_REPAIR_DAYS
-from engine.options import Crews, PriorityList
-from gis_data.event.layouts import CREWS, DAMAGE, PRIORITY_LIST
+from engine.options import Crews
+from gis_data.event.layouts import DAMAGE
 from gis_data.tables.columns import Table, quoted, raise_problems
-from gis_data.tables.layout import plain_word
 from gis_data.tables.reading import read_table
 from gis_data.town.curve_tables import read_states
 
@@ -85,49 +84,3 @@ def _jobs_in_hand(table: Table, component: Ints, days: Floats, crews: Crews | No
             if names[first := first_of_job.setdefault(job, row)] != name:
                 table.complain(row, f"row {table.row_numbers[first]} has another crew on this job. Keep one crew.")
     return {job: names[row] for job, row in first_of_job.items()}
-
-
-def read_crews(source: "Path | DataFrame") -> Crews:
-    """Crews by name. One with no from_day is here now."""
-    table = read_table(source, CREWS)
-    names = table.ids("crew")
-    from_day = table.numbers("from_day", high=MAX_REPAIR_DAYS, unit=" days")
-    if len(names) > 1 and plain_word(names[-1]) in ("total", "totals", "grand_total", "sum"):
-        table.complain(
-            len(names) - 1, f"{quoted(names[-1])} looks like a sum, not a crew. Delete the row, or rename it."
-        )
-    if not names:
-        table.complain(None, "there are no crews. Add a row for each, with its name.")
-    raise_problems(table)
-    return Crews(names, tuple(np.nan_to_num(from_day).tolist()))
-
-
-def ambiguous_ids(community: Community) -> set[str]:
-    """Ids that a component, zone or facility shares with another that hangs elsewhere."""
-    place = dict(community.network.index_of)
-    return {
-        load
-        for loads in (community.zones, community.facilities)
-        for load, component in zip(loads.ids, loads.component.tolist(), strict=True)
-        if place.setdefault(load, component) != component
-    }
-
-
-def read_priority_list(path: Path, community: Community) -> PriorityList:
-    """Components, zones and facilities, the most urgent first. One that is listed twice keeps its first place."""
-    table = read_table(path, PRIORITY_LIST)
-    known = list(dict.fromkeys(community.network.ids + community.zones.ids + community.facilities.ids))
-    ambiguous = ambiguous_ids(community)
-    table.require("id", "Give the id of a component, zone or facility, or delete the row.")
-    listed = table.references("id", known, f"a component, zone or facility of {community.name}").tolist()
-    for row, index in enumerate(listed):
-        if index >= 0 and known[index] in ambiguous:
-            table.complain(
-                row,
-                f"id {quoted(known[index])} is ambiguous, as things in different places share it. "
-                "Rename one of them in the town's tables.",
-            )
-    if not listed:
-        table.complain(None, "the list is empty. Add the ids to restore first, one a row.")
-    raise_problems(table)
-    return PriorityList(name=path.name, ids=tuple(known[index] for index in dict.fromkeys(listed)))
