@@ -12,15 +12,17 @@ from relight import _guest  # noqa: F401 (before any internal package)
 from engine.errors import InputError
 
 if TYPE_CHECKING:
+    from relight.networks import import_network
     from relight.plans import Plan, open_scenario, plan
     from relight.studies import Study, study
-    from relight.towns import import_network, load_community, load_damage, sample_earthquake
+    from relight.towns import load_community, load_damage, sample_earthquake
 
 # Loaded on first use, so that `relight --help` does not wait for NumPy and numba.
 _MODULES = {
     "plans": ("Plan", "open_scenario", "plan"),
     "studies": ("Study", "study"),
-    "towns": ("import_network", "load_community", "load_damage", "sample_earthquake"),
+    "networks": ("import_network",),
+    "towns": ("load_community", "load_damage", "sample_earthquake"),
 }
 
 __all__ = [

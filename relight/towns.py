@@ -1,17 +1,15 @@
 """Towns, and the damage to them."""
 
 from pathlib import Path
-from typing import Any
 
 from engine.community import Community
 from engine.damage import Damage
 from engine.options import Options
 from engine.scenario import Scenario
 from gis_data.event.damage_reader import read_damage
-from gis_data.tables.files import write_folder_atomically
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
-from relight._arguments import CrewsArgument, File, check_community, crews_from, lon_lat, options_from, shaking_from
+from relight._arguments import CrewsArgument, File, check_community, crews_from, options_from, shaking_from
 
 
 def load_community(path: File | None = None) -> Community:
@@ -40,33 +38,3 @@ def load_damage(path: File, community: Community, *, crews: CrewsArgument | None
     """Read a damage report, as CSV or xlsx. Given the `crews`, it also checks the rows that name one."""
     check_community(community)
     return read_damage(Path(path), community, None if crews is None else crews_from(crews))
-
-
-def import_network(
-    source: File,
-    out: File,
-    *,
-    population: float | None = None,
-    at: tuple[float, float] | None = None,
-    master: str | None = None,
-    crs: str | None = None,
-    unit_m: float | None = None,
-    snap_m: float | None = None,
-) -> dict[str, Any]:
-    """Turn an OpenDSS model, a pandapower JSON file or GIS layers into a community in the new folder `out`.
-
-    Returns the import's counts, and under "notes" all that it did in sentences.
-    """
-    from gis_data import importers  # loads the GIS libraries
-
-    imported = importers.import_network(
-        Path(source),
-        population=population,
-        at=lon_lat("at", at),
-        master=master,
-        crs=crs,
-        unit_m=unit_m,
-        snap_m=importers.DEFAULT_SNAP_M if snap_m is None else snap_m,
-    )
-    write_folder_atomically(Path(out), imported.files())
-    return {**imported.report.counts, "notes": imported.report.notes}
