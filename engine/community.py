@@ -32,11 +32,11 @@ def _no_ints() -> Ints:
     return np.empty(0, np.int64)
 
 
-def _fill_absent(table: Sized, **blanks: float | str) -> None:
+def _fill_absent(table: Sized, **blanks: float | str | tuple[()]) -> None:
     """Give each optional column that was left out a blank in every row."""
     for name, blank in blanks.items():
         if not len(getattr(table, name)):
-            column = (blank,) * len(table) if isinstance(blank, str) else np.full(len(table), blank)
+            column = (blank,) * len(table) if isinstance(blank, str | tuple) else np.full(len(table), blank)
             object.__setattr__(table, name, column)
 
 
@@ -55,9 +55,11 @@ class Network:
     length_m: Floats = field(default_factory=_no_floats)  # NaN where unknown
     rating_kw: Floats = field(default_factory=_no_floats)  # NaN for no limit
     liquefaction: Ints = field(default_factory=_no_ints)  # index into LIQUEFACTION
+    geometry: tuple[str, ...] = ()  # a line's real shape as WKT, "" where it runs straight from its parent's point
+    other_ids: tuple[tuple[str, ...], ...] = ()  # of the utility's parts that were merged into it or split to make it
 
     def __post_init__(self) -> None:
-        _fill_absent(self, asset=-1, length_m=np.nan, rating_kw=np.nan, liquefaction=0)
+        _fill_absent(self, asset=-1, length_m=np.nan, rating_kw=np.nan, liquefaction=0, geometry="", other_ids=())
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -65,6 +67,12 @@ class Network:
     @cached_property
     def index_of(self) -> dict[str, int]:
         return {component: index for index, component in enumerate(self.ids)}
+
+    @cached_property
+    def index_of_other(self) -> dict[str, int]:
+        """The component that each of the other ids stands for: of several, the one nearest to its source."""
+        upwards = self.top_down[::-1].tolist() if any(self.other_ids) else []
+        return {other: index for index in upwards for other in self.other_ids[index] if other not in self.index_of}
 
     @cached_property
     def top_down(self) -> Ints:

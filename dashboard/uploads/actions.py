@@ -30,6 +30,7 @@ def town_facts(town: Community) -> str:
         counted(round(town.population), "person", "people") + f" in {counted(len(town.zones), 'zone')}",
         counted(len(town.network), "component"),
         counted(int((town.network.parent < 0).sum()), "source"),
+        *([counted(len(town.ties), "tie")] if len(town.ties) else []),
         counted(len(town.facilities), "facility", "facilities") if len(town.facilities) else "no facilities",
     ]
     return listed(facts, most=len(facts))

@@ -28,7 +28,7 @@ def render() -> None:
     own = town.network is not usual.network
     with row("town", "Town", f"{town.name}: {actions.town_facts(town)}.", own) as this:
         this.download("CSV template", "-tables.zip", partial(_town_zip, town))
-        this.download("Excel template", "-tables.xlsx", partial(community_workbook, town))
+        this.download("Excel template", "-tables.xlsx", partial(community_workbook, town, template=True))
         if own:
             this.remover(lambda _: state.set_community(usual))
         with this.right:
@@ -44,7 +44,7 @@ def render() -> None:
 
 
 def _town_zip(town: Community) -> bytes:
-    return zip_bytes(community_files(town))
+    return zip_bytes(community_files(town, template=True))
 
 
 def _lon_lat(text: str) -> tuple[float, float]:

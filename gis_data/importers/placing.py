@@ -14,16 +14,18 @@ from gis_data.importers.report import ImportReport
 def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:
     """The town with its middle at this longitude and latitude, as an import would place it, and what was done."""
     check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
-    outlines = shapely.from_wkt(np.array([text or None for text in town.zones.geometry], dtype=object))
+    shapes = shapely.from_wkt(np.array([text or None for text in town.zones.geometry + town.network.geometry], object))
     groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]
     report = ImportReport(town.name)
-    lon_lat = put_at(np.vstack([*groups, shapely.get_coordinates(outlines)]), at, unit_m, report)
+    lon_lat = put_at(np.vstack([*groups, shapely.get_coordinates(shapes)]), at, unit_m, report)
     network, zones, facilities, corners = np.split(lon_lat, np.cumsum([len(group) for group in groups]))
-    texts = shapely.to_wkt(shapely.set_coordinates(outlines, corners), rounding_precision=-1)
+    texts = tuple(
+        text or "" for text in shapely.to_wkt(shapely.set_coordinates(shapes, corners), rounding_precision=-1)
+    )
     moved = replace(
         town,
-        network=replace(town.network, x=network[:, 0], y=network[:, 1]),
-        zones=replace(town.zones, x=zones[:, 0], y=zones[:, 1], geometry=tuple(text or "" for text in texts)),
+        network=replace(town.network, x=network[:, 0], y=network[:, 1], geometry=texts[len(zones) :]),
+        zones=replace(town.zones, x=zones[:, 0], y=zones[:, 1], geometry=texts[: len(zones)]),
         facilities=replace(town.facilities, x=facilities[:, 0], y=facilities[:, 1]),
         geographic=True,
     )

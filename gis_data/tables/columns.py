@@ -21,7 +21,7 @@ UNKNOWN = -2  # a reference that has been reported as wrong
 BLANK = -1
 LARGEST_NUMBER = 1e12
 _DEGREES = ("lon", "lat")
-_COUNTS = ("population", "capacity", "priority")
+_COUNTS = ("population", "capacity", "priority", "customers")
 
 
 @dataclass(eq=False)
@@ -113,17 +113,23 @@ class Table:
         return found
 
     def references(
-        self, column: str, ids: Sequence[str], what: str, cure: str = "Check the spelling.", names: Sequence[str] = ()
+        self,
+        column: str,
+        ids: Sequence[str],
+        what: str,
+        cure: str = "Check the spelling.",
+        names: Sequence[str] = (),
+        others: Mapping[str, int] | None = None,
     ) -> Ints:
-        """The index in `ids` of each cell. Letter case matters only between ids that differ in nothing else."""
-        index_of = {text: index for index, text in enumerate(ids)} | {"": BLANK}
+        """The index in `ids`, or by `others`, of each cell. Letter case matters only where nothing else differs."""
+        index_of = dict(others or {}) | {text: index for index, text in enumerate(ids)} | {"": BLANK}
         texts = self.text(column)
         found = np.array([index_of.get(text, UNKNOWN) for text in texts], dtype=np.int64)
         if unmatched := np.flatnonzero(found == UNKNOWN).tolist():
             folded: dict[str, int] = {}
             for text, index in index_of.items():
                 key = unicodedata.normalize("NFC", trimmed(text)).casefold()
-                folded[key] = UNKNOWN if key in folded else index
+                folded[key] = index if folded.get(key, index) == index else UNKNOWN
             padded = {text.lstrip("0"): text for text in ids if text.startswith("0")}
             named = {name.casefold(): key for name, key in zip(names, ids, strict=False)}
             for row in unmatched:
@@ -219,11 +225,12 @@ class Table:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return any(isinstance(cell, str) and "," in cell for name in self.layout.numeric for cell in self.cells(name))
+        cells = (cell for column in self.layout.strict_numeric for cell in self.cells(column))
+        return any(isinstance(cell, str) and "," in cell for cell in cells)
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
-        marks = decimal_marks(cell for column in self.layout.numeric for cell in self.cells(column))
+        marks = decimal_marks(cell for column in self.layout.strict_numeric for cell in self.cells(column))
         angles = "".join(cell for column in _DEGREES for cell in self.cells(column) if isinstance(cell, str))
         return marks | {mark for mark in ".," if mark in angles}
 

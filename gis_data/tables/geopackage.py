@@ -114,7 +114,8 @@ def _add_shapes(header: list[str], columns: list[list[Cell]], wkb: Any, crs: str
     across, up = ("lon", "lat") if geographic else ("x", "y")
     derived = {across: shapely.get_x(points), up: shapely.get_y(points)}
     if "geometry" in layout.optional:
-        derived["geometry"] = shapely.to_wkt(np.where(dimensions == 2, shapes, None), rounding_precision=-1)
+        kept = np.where(dimensions == layout.shape_dimensions, shapes, None)
+        derived["geometry"] = shapely.to_wkt(kept, rounding_precision=-1)
     places = layout.columns_in(header)
     for name, values in derived.items():
         cells = [as_cell(value) for value in values.tolist()]

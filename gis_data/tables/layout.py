@@ -51,6 +51,12 @@ class Layout:
     aliases: Mapping[str, str] = field(default_factory=dict)
     max_rows: int = MAX_ROWS
     lookalikes: Mapping[str, str] = field(default_factory=dict)  # headings that may mean a column, as a pattern
+    lenient: tuple[str, ...] = ()  # optional columns that the first release ignored, so they never refuse a file
+    shape_dimensions: int = 2  # of the shapes in a layer that fill its `geometry` column: 1 for lines
+
+    @property
+    def strict_numeric(self) -> tuple[str, ...]:
+        return tuple(column for column in self.numeric if column not in self.lenient)
 
     def columns_in(self, header: Sequence[Cell]) -> dict[str, list[int]]:
         """Where each known column stands in a header row. An alias counts only where the proper name is absent."""

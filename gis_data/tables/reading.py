@@ -95,11 +95,11 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
     if not top:
         raise InputError(f"{name} is empty. Start it with a header row: {', '.join(layout.required)}.")
     start = max(range(len(top)), key=lambda row: layout.likeness(top[row][1]))
-    places = _header_places(top[start], layout, name)
+    places, warnings = _header_places(top[start], layout, name)
     header = top[start][1]
     width = len(header)
 
-    table = Table(name, layout, columns={column: [] for column in places}, delimiter=delimiter)
+    table = Table(name, layout, columns={column: [] for column in places}, delimiter=delimiter, warnings=warnings)
     for number, cells in top[:start]:
         if _looks_like_data(cells, places, layout):
             table.problems.append((-1, f"{name}, row {number}: this row is above the header. Move the header up."))
@@ -132,7 +132,7 @@ def _check_longer_rows(table: Table, longer: list[tuple[int, int, bool]], places
     halves = [
         (table.columns[column], table.columns[column_at[place + 1]])
         for column, place in places.items()
-        if column in table.layout.numeric and place + 1 in column_at and table.delimiter == ","
+        if column in table.layout.strict_numeric and place + 1 in column_at and table.delimiter == ","
     ]
     for row, length, overflows in longer:
         cut = any(re.fullmatch(r"-?\d+,\d+", f"{left[row]},{right[row]}") for left, right in halves)
@@ -169,19 +169,20 @@ def _filled_rows(rows: Iterable[Row], layout: Layout, name: str) -> Iterator[Row
             raise InputError(f"{name}, row {row[0]}: past the limit of {_MAX_EMPTY_ROWS:,} empty rows. Delete them.")
 
 
-def _header_places(header: Row, layout: Layout, name: str) -> dict[str, int]:
+def _header_places(header: Row, layout: Layout, name: str) -> tuple[dict[str, int], list[str]]:
+    """Where each column stands, and warnings about those that are left out."""
     number, cells = header
     where = f"{name}, row {number}" if number else name
     found = layout.columns_in(cells)
-    problems = [
-        f"{where}: {len(places)} columns are called {column}. Keep one, and rename or delete the others."
+    faults = {
+        column: f"{len(places)} columns are called {column}. Keep one, and rename or delete the others."
         for column, places in found.items()
         if len(places) > 1
-    ]
-    problems += [
-        f"{where}: {quoted(heading)} is close to {column}. Call it {column} (mind the unit), or something unlike it."
+    } | {
+        column: f"{quoted(heading)} is close to {column}. Call it {column} (mind the unit), or something unlike it."
         for column, heading in layout.near_misses(cells).items()
-    ]
+    }
+    problems = [f"{where}: {fault}" for column, fault in faults.items() if column not in layout.lenient]
     if missing := [column for column in layout.required if column not in found]:
         seen = ", ".join(quoted(str(cell)) for cell in cells[:12] if cell != "")
         problems.append(
@@ -190,4 +191,5 @@ def _header_places(header: Row, layout: Layout, name: str) -> dict[str, int]:
         )
     if problems:
         raise InputError(*problems)
-    return {column: places[0] for column, places in found.items()}
+    warnings = [f"{where}: {fault} For now it is left out." for fault in faults.values()]
+    return {column: places[0] for column, places in found.items() if column not in faults}, warnings

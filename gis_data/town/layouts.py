@@ -6,21 +6,37 @@ from gis_data.tables.layout import MAX_ROWS, Layout
 POSITION = ("lon", "lat", "x", "y")
 POSITION_ALIASES = {"longitude": "lon", "long": "lon", "lng": "lon", "latitude": "lat"}
 COMPONENT_ALIAS = {"component_id": "component"}
+FIELD_COMPONENT_COLUMNS = ("asset", "length_m", "rating_kw", "liquefaction", "geometry", "other_ids")
+FIELD_ZONE_COLUMNS = ("load_kw", "customers", "group")
+_RATING = {"rating_kw": r"rating(_(k?va|mva|mw|a|amps))?"}
 
 COMPONENTS = Layout(
     "components",
     required=("id", "kind", "parent"),
-    optional=(*POSITION, "vs30", "name"),
-    numeric=(*POSITION, "vs30"),
-    aliases={**POSITION_ALIASES, "type": "kind", "parent_id": "parent", "component_id": "id"},
+    optional=(*POSITION, "vs30", "name", *FIELD_COMPONENT_COLUMNS),
+    numeric=(*POSITION, "vs30", "length_m", "rating_kw"),
+    aliases={**POSITION_ALIASES, "type": "kind", "parent_id": "parent", "component_id": "id", "wkt": "geometry"},
     max_rows=MAX_COMPONENTS,
+    lookalikes={"length_m": r"length(_(km|ft|feet|mi|miles))?", **_RATING},
+    lenient=FIELD_COMPONENT_COLUMNS,
+    shape_dimensions=1,
 )
 ZONES = Layout(
     "zones",
     required=("id", "component", "population"),
-    optional=(*POSITION, "name", "geometry"),
-    numeric=(*POSITION, "population"),
+    optional=(*POSITION, "name", "geometry", *FIELD_ZONE_COLUMNS),
+    numeric=(*POSITION, "population", "load_kw", "customers"),
     aliases={**POSITION_ALIASES, **COMPONENT_ALIAS, "zone_id": "id", "wkt": "geometry"},
+    lookalikes={"load_kw": r"load(_(kva|mva|mw))?"},
+    lenient=FIELD_ZONE_COLUMNS,
+)
+TIES = Layout(
+    "ties",
+    required=("id", "from", "to"),
+    optional=("rating_kw", "switch_hours", "name"),
+    numeric=("rating_kw", "switch_hours"),
+    aliases={"tie_id": "id", "from_id": "from", "to_id": "to", "from_component": "from", "to_component": "to"},
+    lookalikes={"switch_hours": r"switch(ing)?_(time|h|hrs?|hours|min|mins|minutes|days)", **_RATING},
 )
 FACILITIES = Layout(
     "facilities",
@@ -50,4 +66,4 @@ FRAGILITY = Layout(
     },
 )
 REPAIR_DAYS = Layout("repair_days", ("kind", "state", "days"), numeric=("days",), aliases={"repair_days": "days"})
-COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TRAVEL, FRAGILITY, REPAIR_DAYS)
+COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TIES, TRAVEL, FRAGILITY, REPAIR_DAYS)

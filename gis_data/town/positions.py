@@ -80,24 +80,35 @@ def _check_strays(table: Table, points: Floats, town: Floats) -> None:
 
 def read_outlines(table: Table, geographic: bool) -> tuple[str, ...]:
     """The geometry column: polygons as WKT. A point is no outline, and is passed over."""
-    texts = ["" if re.match(r"(?i)POINT\b|\w+ EMPTY$", text) else text for text in table.text("geometry")]
+    cure = "a closed polygon in WKT. Write POLYGON ((lon lat, lon lat, ...)), ending at the first corner"
+    return _read_shapes(table, geographic, "POLYGON", "POINT", cure)
+
+
+def read_routes(table: Table, geographic: bool) -> tuple[str, ...]:
+    """The geometry column: lines as WKT. A point or an outline is no route, and is passed over."""
+    cure = "a line in WKT. Write LINESTRING (lon lat, lon lat, ...)"
+    return _read_shapes(table, geographic, "LINESTRING", "POINT|POLYGON", cure)
+
+
+def _read_shapes(table: Table, geographic: bool, wanted: str, passed_over: str, cure: str) -> tuple[str, ...]:
+    if "geometry" not in table.columns:
+        return ("",) * len(table)
+    texts = ["" if re.match(rf"(?i)({passed_over})\b|\w+ EMPTY$", text) else text for text in table.text("geometry")]
     if not any(texts):
         return tuple(texts)
     import shapely
 
-    # Only polygons reach the parser, which would recurse into nested collections.
-    polygons = [text if re.match(r"(?i)(MULTI)?POLYGON", text) else None for text in texts]
+    # Nothing else reaches the parser, which would recurse into nested collections.
+    fitting = [text if re.match(f"(?i)(MULTI)?{wanted}", text) else None for text in texts]
     with np.errstate(invalid="ignore", over="ignore"):
-        shapes = shapely.from_wkt(np.array(polygons, dtype=object), on_invalid="ignore")
+        shapes = shapely.from_wkt(np.array(fitting, dtype=object), on_invalid="ignore")
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
     outside = set(owner[~(np.abs(corners) <= ((180, 90) if geographic else LARGEST_NUMBER)).all(axis=1)].tolist())
     for row, text in enumerate(texts):
         if text and (shapes[row] is None or shapes[row].is_empty):
-            table.complain(
-                row,
-                f"geometry {quoted(text)} is not a closed polygon in WKT. "
-                "Write POLYGON ((lon lat, lon lat, ...)), ending at the first corner, or leave it empty.",
-            )
+            table.complain(row, f"geometry {quoted(text)} is not {cure}, or leave it empty.")
+            texts[row] = ""
         elif row in outside:
             table.complain(row, "geometry has corners out of range. Give each as lon then lat, in WGS84 degrees.")
+            texts[row] = ""
     return tuple(texts)

@@ -12,6 +12,7 @@ from engine.limits import MAX_ZONE_RETAILER_PAIRS
 from gis_data.tables.columns import BLANK, Table, quoted, raise_problems
 from gis_data.tables.layout import plain_word
 from gis_data.town.curve_tables import read_fragility, read_kinds, read_repair_days
+from gis_data.town.field_columns import component_columns, read_ties, zone_columns
 from gis_data.town.positions import is_geographic, read_outlines, read_positions
 from gis_data.town.sources import community_tables
 
@@ -26,7 +27,7 @@ def read_community(path: Path) -> Community:
 
 
 def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
-    components = tables["components"]
+    components, ties = tables["components"], tables["ties"]
     geographic = is_geographic(components)
     network = _read_network(components, geographic)
     zones = _read_zones(tables["zones"], components, network, geographic)
@@ -40,6 +41,8 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
         travel_minutes=_read_travel(tables, zones, facilities),
         fragility=read_fragility(tables["fragility"]),
         repair_days=read_repair_days(tables["repair_days"]),
+        ties=read_ties(ties, *(_references(ties, end, components, network.ids) for end in ("from", "to")), network),
+        warnings=tuple(warning for table in tables.values() for warning in table.warnings),
     )
     raise_problems(*tables.values())
     return community
@@ -53,7 +56,7 @@ def _read_network(table: Table, geographic: bool) -> Network:
     parent = np.maximum(table.references("parent", ids, "an id in this table (a source has an empty parent)"), BLANK)
     x, y = read_positions(table, geographic, required=True).T.copy()
     vs30 = table.numbers("vs30", *VS30_RANGE, unit=" m/s")
-    network = Network(ids=ids, names=tuple(table.text("name")), kind=kind, parent=parent, x=x, y=y, vs30=vs30)
+    network = Network(ids, tuple(table.text("name")), kind, parent, x, y, vs30, **component_columns(table, geographic))
     _check_loops(table, network)
     return network
 
@@ -107,7 +110,7 @@ def _read_zones(table: Table, components: Table, network: Network, geographic: b
     if table.readable and population.sum() == 0:
         table.complain(None, "the town has no people. Give at least one zone a population above 0.")
     outlines = read_outlines(table, geographic)
-    return Zones(ids, tuple(table.text("name")), component, population, x, y, outlines)
+    return Zones(ids, tuple(table.text("name")), component, population, x, y, outlines, **zone_columns(table))
 
 
 def _read_facilities(table: Table, components: Table, network: Network, geographic: bool) -> Facilities:

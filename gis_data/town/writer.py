@@ -4,26 +4,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.community import Community
+from engine.community import ASSETS, LIQUEFACTION, Community
 from engine.fragility import KINDS, STATES
 from gis_data.tables.csv_format import csv_bytes
 from gis_data.tables.layout import Cell, Columns, rows_of
 from gis_data.tables.xlsx_writer import xlsx_bytes
+from gis_data.town.field_columns import joined_ids
+from gis_data.town.layouts import COMMUNITY_TABLES
 from gis_data.town.positions import axes
 
 
-def community_files(community: Community) -> dict[str, bytes]:
-    """The town as CSV files by name. Curves and repair times are always among them, as defaults may change."""
-    return {f"{name}.csv": csv_bytes(rows) for name, rows in _tables(community).items()}
+def community_files(community: Community, *, template: bool = False) -> dict[str, bytes]:
+    """The town as CSV files by name. Curves and repair times are always among them, as defaults may change.
+
+    The field model's tables and columns are left out where they are empty, unless this is a `template` to fill in.
+    """
+    return {f"{name}.csv": csv_bytes(rows) for name, rows in _tables(community, template).items()}
 
 
-def community_workbook(community: Community) -> bytes:
+def community_workbook(community: Community, *, template: bool = False) -> bytes:
     """The same tables as the sheets of one .xlsx file, with numbers to 16 digits."""
-    return xlsx_bytes(_tables(community).items())
+    return xlsx_bytes(_tables(community, template).items())
 
 
-def _tables(community: Community) -> dict[str, list[Sequence[Cell]]]:
-    network, zones, facilities = community.network, community.zones, community.facilities
+def _tables(community: Community, template: bool) -> dict[str, list[Sequence[Cell]]]:
+    network, zones, facilities, ties = community.network, community.zones, community.facilities, community.ties
     across, up = axes(community.geographic)
     component_ids = np.array([*network.ids, ""], dtype=object)  # the parent of a source is -1
     kind_and_state = {"kind": np.repeat(KINDS, len(STATES) - 1), "state": np.tile(STATES[1:], len(KINDS))}
@@ -36,6 +41,12 @@ def _tables(community: Community) -> dict[str, list[Sequence[Cell]]]:
             up: network.y,
             "vs30": network.vs30,
             "name": network.names,
+            "asset": np.array([*ASSETS, ""], dtype=object)[network.asset],
+            "length_m": network.length_m,
+            "rating_kw": network.rating_kw,
+            "liquefaction": np.array(["", *LIQUEFACTION[1:]], dtype=object)[network.liquefaction],
+            "geometry": network.geometry,
+            "other_ids": [joined_ids(ids) for ids in network.other_ids],
         },
         "zones": {
             "id": zones.ids,
@@ -45,6 +56,9 @@ def _tables(community: Community) -> dict[str, list[Sequence[Cell]]]:
             up: zones.y,
             "name": zones.names,
             "geometry": zones.geometry,
+            "load_kw": zones.load_kw,
+            "customers": zones.customers,
+            "group": zones.group,
         },
         "facilities": {
             "id": facilities.ids,
@@ -71,4 +85,17 @@ def _tables(community: Community) -> dict[str, list[Sequence[Cell]]]:
             "facility": np.array(facilities.ids, dtype=object)[facilities.retailers[retailer]],
             "minutes": community.travel_minutes[zone, retailer],
         }
+    if len(ties) or template:
+        tables["ties"] = {
+            "id": ties.ids,
+            "from": component_ids[ties.one],
+            "to": component_ids[ties.other],
+            "rating_kw": ties.rating_kw,
+            "switch_hours": ties.switch_hours,
+            "name": ties.names,
+        }
+    for layout in COMMUNITY_TABLES:
+        for column in () if template else layout.lenient:
+            if all(cell == "" or cell != cell for cell in tables[layout.name][column]):
+                del tables[layout.name][column]
     return {name: rows_of(columns) for name, columns in tables.items()}
