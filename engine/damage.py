@@ -9,6 +9,9 @@ from engine.arrays import Floats, Ints
 from engine.community import ASSETS, Community
 from engine.fragility import KINDS
 
+TRADES = ("line", "cable", "substation")  # the usual ones; users may name others
+_STATE_HOURS = (0, 4, 12, 48)  # work past each of these is shown as minor, moderate, extensive and complete
+
 
 @dataclass(frozen=True, eq=False)
 class Damage:
@@ -37,10 +40,17 @@ def damage_from_states(community: Community, state: Ints) -> Damage:
     return Damage(state=state, repair_days=community.repair_days[community.network.kind, state])
 
 
+def state_for_work(repair_days: Floats) -> Ints:
+    """A state to show for damage that is known only by its work."""
+    return np.searchsorted(np.array(_STATE_HOURS) / 24, repair_days).astype(np.int64)
+
+
 def trade_of(community: Community, damage: Damage, component: int) -> str:
     """The trade that this repair needs."""
-    if component in damage.trade:
-        return damage.trade[component]
+    return damage.trade.get(component) or usual_trade(community, component)
+
+
+def usual_trade(community: Community, component: int) -> str:
     if KINDS[community.network.kind[component]] == "substation":
         return "substation"
     return "cable" if community.network.asset[component] == ASSETS.index("cable") else "line"
