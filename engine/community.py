@@ -156,6 +156,18 @@ class Ties:
 
 
 @dataclass(frozen=True, eq=False)
+class Background:
+    """Streets, water and place names to draw under the network. They play no part in a plan."""
+
+    kinds: tuple[str, ...] = ()  # lower case
+    names: tuple[str, ...] = ()
+    geometry: tuple[str, ...] = ()  # WKT
+
+    def __len__(self) -> int:
+        return len(self.geometry)
+
+
+@dataclass(frozen=True, eq=False)
 class Community:
     """Everything that is known of a town before an earthquake."""
 
@@ -169,6 +181,7 @@ class Community:
     repair_days: Floats = field(default_factory=default_repair_days)  # KINDS by STATES
     ties: Ties = field(default_factory=Ties)
     warnings: tuple[str, ...] = ()  # what its reader left out or guessed; every plan repeats them
+    background: Background = field(default_factory=Background)
 
     @cached_property
     def link_ids(self) -> tuple[str, ...]:

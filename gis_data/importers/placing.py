@@ -14,7 +14,8 @@ from gis_data.importers.report import ImportReport
 def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:
     """The town with its middle at this longitude and latitude, as an import would place it, and what was done."""
     check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
-    shapes = shapely.from_wkt(np.array([text or None for text in town.zones.geometry + town.network.geometry], object))
+    drawn = town.zones.geometry + town.network.geometry + town.background.geometry
+    shapes = shapely.from_wkt(np.array([text or None for text in drawn], dtype=object))
     groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]
     report = ImportReport(town.name)
     lon_lat = put_at(np.vstack([*groups, shapely.get_coordinates(shapes)]), at, unit_m, report)
@@ -24,9 +25,10 @@ def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Com
     )
     moved = replace(
         town,
-        network=replace(town.network, x=network[:, 0], y=network[:, 1], geometry=texts[len(zones) :]),
+        network=replace(town.network, x=network[:, 0], y=network[:, 1], geometry=texts[len(zones) :][: len(network)]),
         zones=replace(town.zones, x=zones[:, 0], y=zones[:, 1], geometry=texts[: len(zones)]),
         facilities=replace(town.facilities, x=facilities[:, 0], y=facilities[:, 1]),
+        background=replace(town.background, geometry=texts[len(zones) + len(network) :]),
         geographic=True,
     )
     return moved, " ".join(report.notes)

@@ -37,6 +37,7 @@ class Table:
     problems: list[tuple[int, str]] = field(default_factory=list)
     readable: bool = True
     warnings: list[str] = field(default_factory=list)
+    header: Sequence[Cell] = ()  # as the file has it
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -5,13 +5,11 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from engine.errors import InputError
 from gis_data.tables.files import read_bytes
-from gis_data.tables.layout import Cell, Layout, Row, as_cell
+from gis_data.tables.layout import Layout, Row, as_cell
+from gis_data.tables.shapes import add_shapes
 
 SIGNATURE = b"SQLite format 3\0"
 _APPLICATION_IDS = (b"GPKG", b"GP10", b"GP11")  # bytes 68 to 71 of the file
@@ -63,6 +61,7 @@ class GeoPackage:
     def rows(self, title: str, layout: Layout) -> Iterator[Row]:
         """The header as row 0, then each feature under the number that a GIS shows for it."""
         import pyogrio
+        import shapely
 
         with self._opened() as copy:
             key = pyogrio.read_info(copy, layer=title)["fid_column"]
@@ -74,8 +73,8 @@ class GeoPackage:
             if key:  # GDAL holds a whole-number `id` apart from the other fields
                 header.append(key)
                 columns.append(numbers.tolist())
-            if shapes is not None and "lon" in layout.optional:
-                _add_shapes(header, columns, shapes, meta["crs"], layout)
+            if shapes is not None:
+                add_shapes(header, columns, shapely.from_wkb(shapes), meta["crs"], layout)
         yield 0, header
         yield from zip(numbers.tolist(), zip(*columns, strict=True), strict=False)
 
@@ -91,39 +90,3 @@ class GeoPackage:
                     f"{self.name} is damaged, or has a coordinate system that is not known. "
                     "Export it again from the GIS."
                 ) from error
-
-
-def _add_shapes(header: list[str], columns: list[list[Cell]], wkb: Any, crs: str | None, layout: Layout) -> None:
-    """A point gives the position. A line or an outline gives it only where the layer's own columns do not."""
-    import pyproj
-    import shapely
-
-    shapes = shapely.from_wkb(wkb)
-    shapes[shapely.is_empty(shapes)] = None
-    system = pyproj.CRS(crs) if crs else None
-    if geographic := system is not None and (system.is_geographic or system.is_projected):
-        to_degrees = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
-        shapes = shapely.transform(shapes, to_degrees.transform, interleaved=False)
-    dimensions = shapely.get_dimensions(shapes)
-    points = shapely.centroid(shapes)
-    lines = np.isin(
-        shapely.get_type_id(shapes), (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
-    )
-    points[lines] = shapely.line_interpolate_point(shapes[lines], 0.5, normalized=True)
-
-    across, up = ("lon", "lat") if geographic else ("x", "y")
-    derived = {across: shapely.get_x(points), up: shapely.get_y(points)}
-    if "geometry" in layout.optional:
-        kept = np.where(dimensions == layout.shape_dimensions, shapes, None)
-        derived["geometry"] = shapely.to_wkt(kept, rounding_precision=-1)
-    places = layout.columns_in(header)
-    for name, values in derived.items():
-        cells = [as_cell(value) for value in values.tolist()]
-        if name in places:
-            own = columns[places[name][0]]
-            for row, cell in enumerate(cells):
-                if cell != "" and (own[row] == "" or dimensions[row] == 0):
-                    own[row] = cell
-        else:
-            header.append(name)
-            columns.append(cells)

@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,7 +52,8 @@ class Layout:
     max_rows: int = MAX_ROWS
     lookalikes: Mapping[str, str] = field(default_factory=dict)  # headings that may mean a column, as a pattern
     lenient: tuple[str, ...] = ()  # optional columns that the first release ignored, so they never refuse a file
-    shape_dimensions: int = 2  # of the shapes in a layer that fill its `geometry` column: 1 for lines
+    shape_dimensions: tuple[int, ...] = (2,)  # of the shapes in a layer that fill its `geometry` column: 1 for lines
+    stand_ins: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # columns that do for a required one
 
     @property
     def strict_numeric(self) -> tuple[str, ...]:
@@ -84,10 +85,14 @@ class Layout:
                     missed[column] = headings[close[0]]
         return missed
 
+    def missing(self, found: Collection[str]) -> list[str]:
+        """The required columns for which none of these will do."""
+        return [name for name in self.required if set(found).isdisjoint((name, *self.stand_ins.get(name, ())))]
+
     def likeness(self, row: Sequence[Cell]) -> tuple[int, int]:
         """How much a row looks like the header: the required columns that it names, and all that it names."""
         found = self.columns_in(row)
-        return sum(column in found for column in self.required), len(found)
+        return len(self.required) - len(self.missing(found)), len(found)
 
     def best_likeness(self, rows: Iterable[Row]) -> tuple[int, int]:
         return max((self.likeness(cells) for _, cells in rows), default=(0, 0))

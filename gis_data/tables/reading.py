@@ -1,7 +1,8 @@
-"""The one reader for every table: CSV in any dialect, a sheet of a workbook, a GeoPackage layer or a data frame."""
+"""The one reader for every table: CSV in any dialect, a sheet of a workbook, a GIS layer or a data frame."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from gis_data.tables import geopackage
 from gis_data.tables.columns import Table, quoted
 from gis_data.tables.csv_format import read_csv, trimmed, unguarded
 from gis_data.tables.files import ZIP_SIGNATURES, read_bytes
+from gis_data.tables.geojson import geojson_rows, looks_like_json
 from gis_data.tables.geopackage import GeoPackage
 from gis_data.tables.layout import HEADER_SEARCH_ROWS, Cell, Layout, Row, as_cell, plain_word
 from gis_data.tables.number_text import readings
@@ -34,6 +36,8 @@ def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = No
     data = read_bytes(source, name)
     if book := open_book(source, data, name):
         return read_sheet(book, _title_for(book, layout), layout)
+    if looks_like_json(data):
+        return _table_of(geojson_rows(data, name, layout), layout, name, None)
     rows, delimiter = read_csv(data, name, layout)
     table = _table_of(rows, layout, name, delimiter)
     if b"'" in data:
@@ -56,7 +60,7 @@ def read_sheet(book: Book, title: str, layout: Layout) -> Table:
 
 def is_named_for(title: str, layout: Layout) -> bool:
     """Whether a file or a sheet has the layout's name, in any letter case and with any suffix of a table."""
-    return plain_word(re.sub(r"(?i)(\.(csv|tsv|txt|xlsx|gpkg))+$", "", title)) == layout.name
+    return plain_word(re.sub(r"(?i)(\.(csv|tsv|txt|xlsx|gpkg|geojson))+$", "", title)) == layout.name
 
 
 def _sheet_rows(book: Book, title: str, layout: Layout) -> Iterator[Row]:
@@ -69,11 +73,11 @@ def _title_for(book: Book, layout: Layout) -> str:
         raise InputError(f"{book.name} holds no table. Add one named {layout.name}.")
     if named := [title for title in book.titles if is_named_for(title, layout)]:
         return named[0]
-    likeness = {
-        title: layout.best_likeness(islice(_sheet_rows(book, title, layout), HEADER_SEARCH_ROWS))
-        for title in book.titles
-    }
-    fitting = [title for title, (required, _) in likeness.items() if required == len(layout.required)]
+    tops = {title: list(islice(_sheet_rows(book, title, layout), HEADER_SEARCH_ROWS)) for title in book.titles}
+    for wanted in (replace(layout, stand_ins={}), layout):
+        likeness = {title: wanted.best_likeness(top) for title, top in tops.items()}
+        if fitting := [title for title, (required, _) in likeness.items() if required == len(layout.required)]:
+            break
     if len(fitting) > 1:
         raise InputError(
             f"{book.name} is ambiguous: {' and '.join(map(quoted, fitting))} each have the right columns. "
@@ -99,7 +103,9 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
     header = top[start][1]
     width = len(header)
 
-    table = Table(name, layout, columns={column: [] for column in places}, delimiter=delimiter, warnings=warnings)
+    table = Table(
+        name, layout, columns={column: [] for column in places}, delimiter=delimiter, warnings=warnings, header=header
+    )
     for number, cells in top[:start]:
         if _looks_like_data(cells, places, layout):
             table.problems.append((-1, f"{name}, row {number}: this row is above the header. Move the header up."))
@@ -147,9 +153,9 @@ def _check_longer_rows(table: Table, longer: list[tuple[int, int, bool]], places
 def _looks_like_data(cells: Sequence[Cell], places: dict[str, int], layout: Layout) -> bool:
     """Tells a title from a row that sorting has moved above the header."""
     texts = {column: trimmed(str(cells[place])) if place < len(cells) else "" for column, place in places.items()}
-    if not all(texts[column] for column in layout.required if column != "parent"):
+    if layout.missing([column for column, text in texts.items() if text] + ["parent"]):
         return False
-    has_figure = any(readings(texts[column]) for column in layout.required if column in layout.numeric)
+    has_figure = any(readings(texts.get(column, "")) for column in layout.required if column in layout.numeric)
     return has_figure or any(plain_word(texts.get(column, "")) in _KEYWORDS for column in ("kind", "state"))
 
 
@@ -183,7 +189,7 @@ def _header_places(header: Row, layout: Layout, name: str) -> tuple[dict[str, in
         for column, heading in layout.near_misses(cells).items()
     }
     problems = [f"{where}: {fault}" for column, fault in faults.items() if column not in layout.lenient]
-    if missing := [column for column in layout.required if column not in found]:
+    if missing := layout.missing(found):
         seen = ", ".join(quoted(str(cell)) for cell in cells[:12] if cell != "")
         problems.append(
             f"{where}: there is no column {' or '.join(missing)}; the row has {seen}. "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.fragility import HAZUS_CURVES, KINDS, STATES, Fragility, default_repair_days, hazus_fragility
 from engine.limits import MAX_REPAIR_DAYS
 from gis_data.tables.columns import BLANK, Table
@@ -15,7 +15,7 @@ def read_kinds(table: Table) -> Ints:
     return table.choices("kind", KINDS)
 
 
-def read_states(table: Table, *, required: bool = True) -> Ints:
+def read_states(table: Table, *, required: Bools | bool = True) -> Ints:
     table.require("state", f"Give one of {', '.join(STATES)}.", where=required)
     return table.choices("state", STATES, _STATE_SYNONYMS)
 

@@ -19,7 +19,7 @@ COMPONENTS = Layout(
     max_rows=MAX_COMPONENTS,
     lookalikes={"length_m": r"length(_(km|ft|feet|mi|miles))?", **_RATING},
     lenient=FIELD_COMPONENT_COLUMNS,
-    shape_dimensions=1,
+    shape_dimensions=(1,),
 )
 ZONES = Layout(
     "zones",
@@ -66,4 +66,7 @@ FRAGILITY = Layout(
     },
 )
 REPAIR_DAYS = Layout("repair_days", ("kind", "state", "days"), numeric=("days",), aliases={"repair_days": "days"})
-COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TIES, TRAVEL, FRAGILITY, REPAIR_DAYS)
+BACKGROUND = Layout(
+    "background", ("geometry",), ("kind", "name"), aliases={"wkt": "geometry"}, shape_dimensions=(0, 1, 2)
+)
+COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TIES, TRAVEL, FRAGILITY, REPAIR_DAYS, BACKGROUND)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
+from engine.community import Background
 from gis_data.tables.columns import LARGEST_NUMBER, Table, quoted
 
 _PROJECTED = "Convert them to WGS84 degrees, or name the columns x and y."
@@ -88,6 +89,17 @@ def read_routes(table: Table, geographic: bool) -> tuple[str, ...]:
     """The geometry column: lines as WKT. A point or an outline is no route, and is passed over."""
     cure = "a line in WKT. Write LINESTRING (lon lat, lon lat, ...)"
     return _read_shapes(table, geographic, "LINESTRING", "POINT|POLYGON", cure)
+
+
+def read_background(table: Table, geographic: bool) -> Background:
+    """Nothing here refuses a town. A table of this name with no shapes is passed over, as it may hold notes."""
+    if not table.readable:
+        table.problems.clear()
+    with table.leniently("geometry"):
+        cure = "a point, line or polygon in WKT. Write LINESTRING (lon lat, lon lat, ...)"
+        shapes = _read_shapes(table, geographic, "(POINT|LINESTRING|POLYGON)", "GEOMETRYCOLLECTION", cure)
+    rows = zip(map(str.lower, table.text("kind")), table.text("name"), shapes, strict=True)
+    return Background(*zip(*(row for row in rows if row[-1]), strict=True))
 
 
 def _read_shapes(table: Table, geographic: bool, wanted: str, passed_over: str, cure: str) -> tuple[str, ...]:

@@ -94,6 +94,8 @@ def _tables(community: Community, template: bool) -> dict[str, list[Sequence[Cel
             "switch_hours": ties.switch_hours,
             "name": ties.names,
         }
+    if background := community.background:
+        tables["background"] = {"kind": background.kinds, "name": background.names, "geometry": background.geometry}
     for layout in COMMUNITY_TABLES:
         for column in () if template else layout.lenient:
             if all(cell == "" or cell != cell for cell in tables[layout.name][column]):

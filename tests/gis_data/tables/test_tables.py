@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 from datetime import date
@@ -168,7 +169,7 @@ def test_a_workbook_gives_ids_as_its_user_sees_them(saved):
 def test_a_formula_gives_its_value_and_never_an_empty_cell(saved):
     data = workbook({"zones": [["id", "component", "population"], ["a", "A", "=2*3"]]})
     assert "sheet zones, row 2: population is the formula '=2*3'" in problem(zones, saved("zones.xlsx", data))
-    parts = {name: part.replace(b"</f><v />", b"</f><v>6</v>") for name, part in members(data).items()}
+    parts = {name: re.sub(rb"</f><v( /|></v)>", b"</f><v>6</v>", part) for name, part in members(data).items()}
     assert zones(saved("zones.xlsx", zip_bytes(parts)))[2] == [6]
 
 

@@ -8,6 +8,7 @@ import pyogrio
 import pytest
 import shapely
 
+from engine.community import Background
 from gis_data.tables.files import zip_bytes
 from gis_data.town.reader import read_community
 from gis_data.town.writer import community_files, community_workbook
@@ -115,3 +116,17 @@ def test_what_the_first_release_ignored_is_left_out_with_a_warning(ring, table, 
 def test_a_table_named_nearly_like_ties_is_pointed_out(ring):
     (ring / "ties.csv").rename(ring / "tie.csv")
     assert "Call it ties.csv" in read_community(ring).warnings[0]
+
+
+def test_a_background_is_read_from_geojson_and_written_back(ring, saved):
+    shapes = shapely.from_wkt([ROUTE, "POINT (-121.56 37.01)"])
+    frame = gpd.GeoDataFrame({"kind": ["Street", "district"], "name": [None, "Old Town"]}, geometry=shapes, crs=4326)
+    frame.to_file(ring / "background.geojson")
+    town = read_community(ring)
+    assert_same(town.background, Background(("street", "district"), ("", "Old Town"), (ROUTE, shapes[1].wkt)))
+    assert_same(read_community(saved("ring.zip", zip_bytes(community_files(town)))), town)
+
+
+def test_notes_called_background_are_passed_over(ring):
+    (ring / "background.txt").write_text("Surveyed in May.")
+    assert (len(read_community(ring).background), read_community(ring).warnings) == (0, ())
