@@ -9,8 +9,8 @@ from typing import Any
 from engine.community import Community
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
+from engine.recovery.rules.checks import schedule_faults
 from engine.recovery.rules.plan import Plan
-from engine.recovery.rules.schedule import schedule_faults
 from engine.scenario import Scenario
 
 SEEDS = range(1, 41)
@@ -23,7 +23,9 @@ def plans_for(town: Community, seeds: Iterable[int] = SEEDS, crews: int | Crews 
     for seed in seeds:
         scenario = Scenario(town, options=Options(roster, seed=seed, **options))
         plans.append(make_plan(town, scenario.damage(), scenario.options))
-        if faults := schedule_faults(plans[-1].recovery.schedule, plans[-1].damage, scenario.options):
+        if faults := schedule_faults(
+            plans[-1].community, plans[-1].recovery.schedule, plans[-1].damage, scenario.options
+        ):
             raise AssertionError(f"seed {seed}: {faults[0]}")
     return plans
 

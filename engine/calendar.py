@@ -5,6 +5,14 @@ from datetime import UTC, datetime, timedelta
 from engine.errors import InputError
 
 
+def clock_time(start: datetime | None, elapsed_days: float, day: float) -> tuple[str, str]:
+    """The date and the time on the clock. With no start, the event was at midnight, and today is day 0."""
+    if start:
+        return f"{time_after(start, day):%Y-%m-%d}", f"{time_after(start, day):%H:%M}"
+    days, minute = divmod(round((elapsed_days + day) * 1440), 1440)
+    return f"Day {days - int(elapsed_days + 1e-9)}", f"{minute // 60:02}:{minute % 60:02}"
+
+
 def time_after(start: datetime, days: float) -> datetime:
     """To the minute. Days are elapsed time, so a start with a time zone allows for a change of the clocks."""
     try:

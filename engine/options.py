@@ -41,6 +41,8 @@ class Crews:
     trades: tuple[tuple[str, ...], ...] = ()  # in lower case; a crew with none may do any job
     shifts: tuple[Shift | None, ...] = ()  # a crew with none never rests
     places: tuple[tuple[float, float] | None, ...] = ()  # lon and lat; a crew with none starts at its first job
+    source: str = field(default="The crews", compare=False)  # their file, for messages
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # what their reader left out
 
     def __len__(self) -> int:
         return len(self.names)

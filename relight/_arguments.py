@@ -26,7 +26,7 @@ File = str | PathLike[str]
 CrewsArgument = int | File | Mapping[str, float]
 
 _WHOLE = ("candidates", "lookahead", "seed", "jobs")
-_REAL = ("gamma", "time_limit", "tick_hours", "uncertainty", "control_days")
+_REAL = ("gamma", "time_limit", "tick_hours", "uncertainty", "control_days", "travel_kmh")
 
 
 def check_community(community: object) -> None:
@@ -89,13 +89,16 @@ def _converted(name: str, value: Any, community: Community) -> Any:
         return tuple(
             (str(facility), _number(f"The priority of {facility!r}", people)) for facility, people in value.items()
         )
+    if name == "group_weights":
+        _check_type(name, value, Mapping, "how many times each group counts, as in {'east': 2}")
+        return tuple((str(group), _number(f"The weight of {group!r}", times)) for group, times in value.items())
     if name == "start":
         return value if isinstance(value, datetime) else _start_from(str(value))
     if name in _WHOLE:
         if not isinstance(value, Integral):
             raise InputError(f"{name} is {value!r}. Give a whole number.")
         return int(value)
-    if name in ("preemption", "prove", "critical_first"):
+    if name in ("preemption", "prove", "critical_first", "switching"):
         return bool(value)
     return _number(name, value) if name in _REAL else value
 

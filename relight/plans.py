@@ -13,10 +13,11 @@ from engine.recovery.planner import make_plan
 from engine.recovery.rules import plan as engine_plan
 from engine.recovery.rules.morning import Morning
 from gis_data.event import exports
+from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.event.damage_writer import damage_table
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
 from gis_data.tables.files import write_atomically
-from gis_data.tables.writing import write_table
+from gis_data.tables.writing import frame_of, write_table
 from relight._arguments import File, check_community, check_damage, options_from, with_backups
 from relight._summary import summary_of
 
@@ -73,8 +74,18 @@ class Plan:
         """A row for each zone and facility, with when it has power again."""
         return exports.restoration_table(self._made, times=restoration_times(self._made))
 
+    @cached_property
+    def switching(self) -> "DataFrame":
+        """A row for each switching step. They are proposals: voltage and protection are not modelled."""
+        return frame_of(exports.switching_columns(self._made))
+
+    @cached_property
+    def crew_sheets(self) -> "DataFrame":
+        """A row for each drive and each spell of work, by crew and shift, in clock times."""
+        return frame_of(crew_sheet_columns(self._made))
+
     def summary(self) -> dict[str, Any]:
-        """Every figure, as `relight plan --json` prints them. What priorities cost takes further planning."""
+        """Every figure, as `relight plan --json` prints them. What a choice costs or gains takes further planning."""
         return summary_of(self._made, self._earlier)
 
     def write_schedule(self, path: File) -> None:
@@ -84,6 +95,10 @@ class Plan:
     def write_restoration(self, path: File) -> None:
         """As .csv or .xlsx."""
         write_table(self.restoration, Path(path))
+
+    def write_switching(self, path: File) -> None:
+        """As .csv or .xlsx."""
+        write_table(self.switching, Path(path))
 
     def write_damage(self, path: File, *, day: float = 0) -> None:
         """The damage report as it stands on `day` if the plan is followed, as .csv or .xlsx."""

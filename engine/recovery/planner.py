@@ -7,14 +7,15 @@ import numpy as np
 
 from engine.community import Community
 from engine.damage import Damage
-from engine.errors import InputError
 from engine.options import Options
 from engine.progress import Progress, silent
 from engine.recovery.radial import solver as radial
+from engine.recovery.rules.admission import admitted
 from engine.recovery.rules.cautions import cautions
+from engine.recovery.rules.checks import schedule_faults
 from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan, gap_to_bound
-from engine.recovery.rules.schedule import Schedule, schedule_faults
+from engine.recovery.rules.schedule import Schedule
 from engine.recovery.rules.scoring import Curve, Recovery, score_schedule, with_unlimited_crews
 from engine.recovery.rules.ticks import choose_tick
 from engine.recovery.solving.compiler import announce_compiling
@@ -40,7 +41,7 @@ def make_plan(
     solver: Solver | None = None,
 ) -> Plan:
     """Plan the repairs. The result is never worse than its base heuristic, nor than the rest of an `earlier` plan."""
-    _check(community, damage, options, earlier)
+    damage, options = admitted(community, damage, options, earlier)
     solver = solver or warm_up(progress)
     began = time.perf_counter()
     tick_hours, warnings = choose_tick(damage, options, earlier.plan.tick_hours if earlier else None)
@@ -71,7 +72,14 @@ def make_plan(
         tick_hours=tick_hours,
         simulations=solution.simulations,
         seconds=time.perf_counter() - began,
-        warnings=(*community.warnings, *damage.warnings, *warnings, *solution.warnings, *cautions(community, options)),
+        warnings=(
+            *community.warnings,
+            *damage.warnings,
+            *options.crews.warnings,
+            *warnings,
+            *solution.warnings,
+            *cautions(community, damage, options),
+        ),
     )
 
 
@@ -83,22 +91,6 @@ def warm_up(progress: Progress = silent) -> Solver:
 
 
 def _checked(task: Task, schedule: Schedule) -> Recovery:
-    if faults := schedule_faults(schedule, task.damage, task.options):
+    if faults := schedule_faults(task.community, schedule, task.damage, task.options):
         raise UnworkablePlanError(f"The schedule cannot be worked: {faults[0]}. {OUR_BUG}")
     return score_schedule(task.community, schedule, task.options)
-
-
-def _check(community: Community, damage: Damage, options: Options, earlier: Morning | None) -> None:
-    if len(damage.state) != len(community.network):
-        raise InputError(f"This damage is not {community.name}'s. Read or sample it for the same community.")
-    if earlier and earlier.plan.community.network.ids != community.network.ids:
-        raise InputError(f"The earlier plan is not for {community.name}'s network. Plan without it.")
-    here = {name for name, day in zip(options.crews.names, options.crews.from_day, strict=True) if day == 0}
-    problems = [
-        f"Crew {name!r} is on {community.network.ids[component]!r}, but is not among the crews that are here on day 0. "
-        "Add it to the crews, or take it off that job."
-        for component, name in damage.in_hand.items()
-        if name not in here
-    ]
-    if problems:
-        raise InputError(*problems)

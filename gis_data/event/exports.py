@@ -16,6 +16,8 @@ from engine.fragility import KINDS, STATES
 from engine.recovery.rules.demand import facility_priority
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Recovery
+from engine.recovery.rules.working import has_working_rules
+from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.tables.csv_format import csv_bytes
 from gis_data.tables.files import write_atomically
 from gis_data.tables.layout import Cell, Columns, rows_of
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
     from engine.recovery.advice.uncertainty import RestorationTimes
 
+ACTIONS = ("open", "close")
 SCHEDULE_SUFFIXES = (*TABLE_SUFFIXES, ".geojson")
 
 
@@ -55,6 +58,20 @@ def schedule_columns(plan: Plan, recovery: Recovery | None = None) -> Columns:
         "name": texts(network.names)[component],
     }
     return columns | _calendar(plan.options.start, {"start_time": schedule.start_day, "end_time": schedule.end_day})
+
+
+def switching_columns(plan: Plan, recovery: Recovery | None = None) -> Columns:
+    """One row for each step. Those of one instant are one operation."""
+    recovery = recovery or plan.recovery
+    steps = recovery.schedule.switching
+    columns: Columns = {
+        "day": steps.day,
+        "action": texts(ACTIONS)[steps.closes.astype(int)],
+        "id": texts(plan.community.link_ids)[steps.link],
+        "name": texts(plan.community.link_names)[steps.link],
+        "people_restored": recovery.step_people,
+    }
+    return columns | _calendar(plan.options.start, {"time": steps.day})
 
 
 def restoration_table(
@@ -94,15 +111,20 @@ def _calendar_time(start: datetime, day: float) -> str:
 
 
 def schedule_xlsx(plan: Plan, recovery: Recovery | None = None) -> bytes:
-    """A sheet of all the stints, then a sheet for each crew."""
-    header, *stints = rows = rows_of(schedule_columns(plan, recovery))
+    """A sheet of all the stints, one of any switching, and one for each crew, in clock times if crews keep any."""
+    sheets = [("Schedule", rows_of(schedule_columns(plan, recovery)))]
+    header, *rows = (
+        rows_of(crew_sheet_columns(plan, recovery)) if has_working_rules(plan.damage, plan.options) else sheets[0][1]
+    )
+    if len(plan.community.ties):
+        sheets.append(("Switching", rows_of(switching_columns(plan, recovery))))
     of_crew: dict[Cell, list[Sequence[Cell]]] = defaultdict(list)
-    for stint in stints:
-        of_crew[stint[0]].append(stint)
-    crew_sheets = [
+    for row in rows:
+        of_crew[row[0]].append(row)
+    sheets += [
         (f"Crew {crew}" if crew.isdigit() else crew, [header, *of_crew[crew]]) for crew in plan.options.crews.names
     ]
-    return xlsx_bytes([("Schedule", rows), *crew_sheets])
+    return xlsx_bytes(sheets)
 
 
 def schedule_geojson(plan: Plan, recovery: Recovery | None = None) -> bytes:

@@ -1,6 +1,5 @@
 """The columns of what the field sends in, and of a schedule."""
 
-from engine.limits import MAX_CREWS
 from gis_data.tables.layout import MAX_ROWS, Layout
 from gis_data.town.layouts import COMPONENT_ALIAS
 
@@ -12,15 +11,6 @@ DAMAGE = Layout(
     aliases={**COMPONENT_ALIAS, "id": "component", "damage_state": "state", "repair_day": "repair_days"}
     | dict.fromkeys(("days_left", "days_remaining", "remaining_days", "days_to_repair"), "repair_days"),
     lookalikes={"repair_days": r"days|repair_(time|duration)|(hours|time|work)_(left|remaining|to_repair)"},
-)
-CREWS = Layout(
-    "crews",
-    required=("crew",),
-    optional=("from_day",),
-    numeric=("from_day",),
-    aliases={"crew_name": "crew", "from_days": "from_day", "arrival_day": "from_day"},
-    max_rows=MAX_CREWS,
-    lookalikes={"from_day": r"arriv(es|al|ing)(_(on|date|time))?|(from|start)_(day|date)|available_from|eta"},
 )
 PRIORITY_LIST = Layout("priority_list", required=("id",), aliases={"component": "id"})
 SCHEDULE = Layout(

@@ -6,6 +6,7 @@ It is a zip of the ordinary tables, with `scenario.json` for the settings and th
 import hashlib
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +17,19 @@ from engine.damage import Damage
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
 from engine.options import Options
+from engine.recovery.rules.checks import schedule_faults
 from engine.recovery.rules.plan import ROUNDING, Plan
-from engine.recovery.rules.schedule import Schedule, schedule_faults
+from engine.recovery.rules.schedule import Schedule, Switching
 from engine.recovery.rules.scoring import Curve, Recovery, score_schedule
 from gis_data.event.damage_reader import read_damage
 from gis_data.event.damage_writer import damage_columns
-from gis_data.event.exports import schedule_columns
+from gis_data.event.exports import ACTIONS, schedule_columns, switching_columns
 from gis_data.event.layouts import SCHEDULE
 from gis_data.saved.settings import checked, checked_list, options_from_json, options_to_json
 from gis_data.tables.columns import raise_problems
 from gis_data.tables.csv_format import csv_bytes
 from gis_data.tables.files import SIZE_LIMIT, read_bytes, unpacked, zip_bytes
-from gis_data.tables.layout import rows_of
+from gis_data.tables.layout import Layout, rows_of
 from gis_data.tables.reading import read_table
 from gis_data.town.reader import community_from_tables
 from gis_data.town.sources import tables_in_folder
@@ -35,8 +37,9 @@ from gis_data.town.writer import community_files
 
 SUFFIX = ".relight"
 FORMAT = "relight-scenario"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no switching
 _MANIFEST = "scenario.json"
+_SWITCHING = Layout("switching", ("day", "action", "id"), numeric=("day",))
 _CURE = "Open an untouched copy, or plan again and save it."
 
 
@@ -45,12 +48,16 @@ def scenario_bytes(plan: Plan) -> bytes:
         "damage.csv": csv_bytes(rows_of(damage_columns(plan.community, plan.damage))),
         "schedule.csv": csv_bytes(rows_of(schedule_columns(plan))),
         "baseline.csv": csv_bytes(rows_of(schedule_columns(plan, plan.baseline))),
+        "schedule-switching.csv": csv_bytes(rows_of(switching_columns(plan))),
+        "baseline-switching.csv": csv_bytes(rows_of(switching_columns(plan, plan.baseline))),
     }
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "town": plan.community.name,
         "options": options_to_json(plan.options),
+        "switched": sorted(plan.community.link_ids[link] for link in plan.damage.switched),
+        "elapsed_days": float(plan.damage.elapsed_days),
         "baseline_heuristic": plan.baseline_heuristic,
         "lower_bound": float(plan.lower_bound),
         "envelope": {"days": plan.envelope.days.tolist(), "served": plan.envelope.served.tolist()},
@@ -112,6 +119,9 @@ def _read_plan(folder: Path, manifest: dict[str, Any], name: str) -> Plan:
     options = options_from_json(manifest["options"])
     community = community_from_tables(checked(manifest["town"], str), tables_in_folder(folder / "town", f"{name}/town"))
     damage = read_damage(folder / "damage.csv", community, name=f"{name}/damage.csv")
+    link_of = {link_id: link for link, link_id in enumerate(community.link_ids)}
+    switched = frozenset(link_of[link_id] for link_id in checked_list(manifest.get("switched", []), str))
+    damage = replace(damage, switched=switched, elapsed_days=checked(manifest.get("elapsed_days", 0), float))
     recovery, baseline = (
         _read_recovery(folder / file, f"{name}/{file}", community, damage, options)
         for file in ("schedule.csv", "baseline.csv")
@@ -131,7 +141,7 @@ def _read_plan(folder: Path, manifest: dict[str, Any], name: str) -> Plan:
         seconds=checked(manifest["seconds"], float),
         warnings=checked_list(manifest["warnings"], str),
     )
-    bound_fits = 0 < plan.lower_bound <= plan.score * (1 + ROUNDING) or plan.lower_bound == plan.score
+    bound_fits = 0 <= plan.lower_bound <= plan.score * (1 + ROUNDING)
     if not (bound_fits and 0 < plan.tick_hours < math.inf and len(days) == len(served) > 0):
         raise InputError(f"{name} is inconsistent: its bound does not fit its plan. {_CURE}")
     return plan
@@ -146,8 +156,21 @@ def _read_recovery(path: Path, name: str, community: Community, damage: Damage, 
         component=table.references("component", community.network.ids, "a component of the town", _CURE),
         start_day=table.numbers("start_day"),
         end_day=table.numbers("end_day"),
+        switching=_read_switching(path.with_stem(f"{path.stem}-switching"), name, community, damage),
     )
     raise_problems(table)
-    if faults := schedule_faults(schedule, damage, options):
+    if faults := schedule_faults(community, schedule, damage, options):
         raise InputError(f"{name} is not a workable schedule: {faults[0]}. {_CURE}")
     return score_schedule(community, schedule, options)
+
+
+def _read_switching(path: Path, name: str, community: Community, damage: Damage) -> Switching:
+    if not path.exists():
+        return Switching()
+    table = read_table(path, _SWITCHING, f"{name}'s switching")
+    for column in _SWITCHING.required:
+        table.require(column, _CURE)
+    link = table.references("id", community.link_ids, "a component or tie of the town", _CURE)
+    steps = Switching(table.numbers("day"), link, table.choices("action", ACTIONS) == 1, damage.switched)
+    raise_problems(table)
+    return steps

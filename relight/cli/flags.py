@@ -71,7 +71,7 @@ PLANNING = {
     ],
     "prove": Annotated[
         bool | None,
-        flag("--prove/--no-prove", help="Tighten the bound and improve the plan with CP-SAT.", default="off"),
+        flag("--prove/--no-prove", help="Tighten the bound and improve the plan with an exact solver.", default="off"),
     ],
     "time_limit": Annotated[
         float | None, flag(metavar="SECONDS", help="The most that --prove may take.", default=f"{Options.time_limit:g}")
@@ -79,6 +79,21 @@ PLANNING = {
     "preemption": Annotated[
         bool | None,
         flag("--preemption/--no-preemption", help="Whether a crew may leave a repair unfinished.", default="it may"),
+    ],
+    "switching": Annotated[
+        bool | None, flag("--switching/--no-switching", help="Whether ties may be closed.", default="they may")
+    ],
+    "travel_kmh": Annotated[
+        float | None,
+        flag(metavar="SPEED", help="How fast crews drive between jobs, as the crow flies.", default="no driving"),
+    ],
+    "damage_model": Annotated[
+        str | None,
+        flag(metavar="auto|paper|field", help="How shaking becomes damage.", default="field where the town has assets"),
+    ],
+    "weight": Annotated[
+        list[str] | None,
+        flag(metavar="GROUP=TIMES", help="Count a group of zones so many times. Repeatable.", default="once"),
     ],
     "tick_hours": Annotated[
         float | None,
@@ -131,18 +146,20 @@ def shaking(shared: dict[str, Any]) -> dict[str, Any]:
 
 
 def planning(shared: dict[str, Any]) -> dict[str, Any]:
-    priorities = by_facility("--priority", shared["priority"], "hospital=5000")
-    return {name: shared[name] for name in PLANNING if name != "priority"} | {"priorities": priorities}
+    given = {name: shared[name] for name in PLANNING}
+    given["priorities"] = by_name("--priority", given.pop("priority"), "a facility", "hospital=5000")
+    given["group_weights"] = by_name("--weight", given.pop("weight"), "a group", "east=2")
+    return given
 
 
-def by_facility(name: str, pairs: list[str] | None, example: str) -> dict[str, float] | None:
+def by_name(name: str, pairs: list[str] | None, what: str, example: str) -> dict[str, float] | None:
     numbers = {}
     for pair in pairs or ():
-        facility, equals, number = pair.rpartition("=")
+        key, equals, number = pair.rpartition("=")
         try:
-            numbers[facility.strip()] = float(number if equals else "")
+            numbers[key.strip()] = float(number if equals else "")
         except ValueError:
-            raise InputError(f"{name} is {pair!r}. Give a facility and a number, as in {example}.") from None
+            raise InputError(f"{name} is {pair!r}. Give {what} and a number, as in {example}.") from None
     return numbers or None
 
 

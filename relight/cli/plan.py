@@ -29,7 +29,9 @@ def plan(
     crews: Annotated[
         str | None,
         flag(
-            metavar="N|FILE", help="How many crews, or a file of their names and arrival days.", default=DEFAULT_CREWS
+            metavar="N|FILE",
+            help="How many crews, or a file of their names, arrivals, trades and shifts.",
+            default=DEFAULT_CREWS,
         ),
     ] = None,
     heuristic: Annotated[
@@ -72,6 +74,9 @@ def plan(
         Path | None,
         flag(metavar="FILE", help="Write when each zone and facility is back: .csv or .xlsx.", default="none"),
     ] = None,
+    switching_out: Annotated[
+        Path | None, flag(metavar="FILE", help="Write the switching steps: .csv or .xlsx.", default="none")
+    ] = None,
     damage_out: Annotated[
         Path | None, flag(metavar="FILE", help="Write the damage: .csv or .xlsx.", default="none")
     ] = None,
@@ -90,12 +95,14 @@ def plan(
         "heuristic": heuristic,
         "search": search,
         "uncertainty": uncertainty,
-        "backup_days": flags.by_facility("--backup", backup, "hospital=2"),
+        "backup_days": flags.by_name("--backup", backup, "a facility", "hospital=2"),
     }
     options = {name: value for name, value in options.items() if value is not None}
     _refuse_clashes(context.params)
     inputs = [community, damage, shared["shakemap"], crews, heuristic, scenario]
-    _check_outputs([out, zones_out, damage_out, save], inputs)
+    outputs = {"write_schedule": out, "write_restoration": zones_out, "write_switching": switching_out}
+    outputs |= {"write_damage": damage_out, "save": save}
+    _check_outputs(outputs, inputs)
     with progress_shown() as progress:
         if scenario:
             result = _reopen(scenario, from_day, damage, options, progress)
@@ -108,10 +115,9 @@ def plan(
             result = relight.plan(town, broken, progress=progress, **options)
         progress("Writing the results", 1)
         summary = result.summary()
-        writers = (result.write_schedule, result.write_restoration, result.write_damage, result.save)
-        for write, path in zip(writers, (out, zones_out, damage_out, save), strict=True):
+        for writer, path in outputs.items():
             if path:
-                write(path)
+                getattr(result, writer)(path)
     summary["warnings"] += _idle_flags(context.params, summary["search"])
     warn(summary["warnings"])
     if json:
@@ -150,7 +156,7 @@ def _idle_flags(given: dict[str, Any], search: str) -> list[str]:
     return idle
 
 
-def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
+def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path | str | None]) -> None:
     """Refuse now what would fail, or overwrite an input, after the planning."""
     from gis_data.event.exports import SCHEDULE_SUFFIXES
     from gis_data.tables.writing import TABLE_SUFFIXES, output_format
@@ -158,10 +164,11 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path | str | None]) 
 
     read = [Path(path).resolve() for path in inputs if path and os.path.exists(path)]  # noqa: PTH110 (never raises)
     taken = {*read, *(folder / f"{table.name}.csv" for folder in read for table in COMMUNITY_TABLES)}
-    for path, suffixes in zip(outputs, (SCHEDULE_SUFFIXES, TABLE_SUFFIXES, TABLE_SUFFIXES, None), strict=True):
+    formats = {"write_schedule": SCHEDULE_SUFFIXES, "save": ()}
+    for writer, path in outputs.items():
         if path is None:
             continue
-        if suffixes:
+        if suffixes := formats.get(writer, TABLE_SUFFIXES):
             output_format(path, suffixes)
         if path.resolve() in taken:
             raise InputError(f"{path} is already read or written by this command. Give the output another name.")

@@ -17,7 +17,8 @@ from dashboard.widgets import theme
 from engine.hazard.earthquake import Earthquake
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
-from engine.recovery.rules.schedule import Schedule, schedule_faults
+from engine.recovery.rules.checks import schedule_faults
+from engine.recovery.rules.schedule import Schedule
 from engine.recovery.rules.scoring import score_schedule
 from engine.scenario import Scenario
 from gis_data.saved.scenario_file import read_scenario

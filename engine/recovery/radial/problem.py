@@ -196,7 +196,7 @@ def build_problem(
 def _loads(community: Community, demand: Demand) -> Floats:
     """Zones count their people, retailers their expected customers, and facilities their priority."""
     load = np.zeros(len(community.network) + 1)
-    np.add.at(load, community.zones.component, community.zones.population)
+    np.add.at(load, community.zones.component, community.zones.population + demand.zone_priority)
     np.add.at(load, demand.store_component, demand.people.sum(axis=0))
     np.add.at(load, community.facilities.component, demand.priority)
     return load[:-1]
@@ -259,7 +259,10 @@ def _weigh(community: Community, demand: Demand, segment_of: Ints, parent: Indic
             stores.append(store)
             shoppers.append(waiting)
     weight = people + np.bincount(segment_of[community.facilities.component] % count, demand.priority, count)
-    above_any_outage = float(community.population + demand.priority.sum()) * threshold_ticks
+    weight += np.bincount(home, demand.zone_priority, count)
+    above_any_outage = (
+        float(community.population + demand.priority.sum() + demand.zone_priority.sum()) * threshold_ticks
+    )
     return Segments(
         parent,
         people,

@@ -18,6 +18,7 @@ class Demand:
     people: Floats  # zones by stores
     store_component: Ints  # -1 for the one column of people who need no store
     priority: Floats  # for each facility, in people
+    zone_priority: Floats  # for each zone: the further people that its group's weight counts it as
     threshold_people: float
 
 
@@ -37,7 +38,20 @@ def demand_of(community: Community, options: Options) -> Demand:
         people, stores = population[:, None] * community.shopping_shares, facilities.component[facilities.retailers]
     # The margin lets shares that sum to 0.7999999999 count as 80%.
     threshold_people = options.gamma * community.population * (1 - 1e-9)
-    return Demand(people, stores, facility_priority(community, options), threshold_people)
+    return Demand(
+        people, stores, facility_priority(community, options), _zone_priority(community, options), threshold_people
+    )
+
+
+def _zone_priority(community: Community, options: Options) -> Floats:
+    zones, weight = community.zones, np.ones(len(community.zones))
+    for group, times in options.group_weights:
+        members = [each.casefold() == group.casefold() for each in zones.group]
+        if not (group and any(members)):
+            known = ", ".join(sorted(set(zones.group) - {""})[:20]) or "it has none"
+            raise InputError(f"{community.name} has no group {group!r}. Give a group of its zones: {known}.")
+        weight[members] = times
+    return (weight - 1) * zones.population
 
 
 def facility_priority(community: Community, options: Options) -> Floats:

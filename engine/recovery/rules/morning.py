@@ -11,11 +11,14 @@ from engine.calendar import time_after
 from engine.community import Community
 from engine.damage import Damage
 from engine.errors import InputError
-from engine.options import Crews, Options
+from engine.options import Options
+from engine.recovery.rules.checks import schedule_faults
 from engine.recovery.rules.plan import Plan
-from engine.recovery.rules.schedule import EPSILON_DAYS, Schedule, schedule_faults
+from engine.recovery.rules.schedule import EPSILON_DAYS, Schedule, Switching
 from engine.recovery.rules.scoring import Recovery, score_schedule
+from engine.recovery.rules.switching import starts_soundly
 from engine.recovery.rules.ticks import to_ticks
+from engine.recovery.rules.working import has_working_rules, places_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +33,14 @@ class Morning:
             raise InputError(f"The day to carry on from is {self.asked_day}. Give a day of the plan, 0 or later.")
 
     @cached_property
+    def _step_hours(self) -> float:
+        """Crews move only on a tick, unless they drive and rest."""
+        return 1 / 60 if has_working_rules(self.plan.damage, self.plan.options) else self.plan.tick_hours
+
+    @cached_property
     def day(self) -> float:
-        """The last tick up to the day that was asked for, as crews move only on a tick."""
-        return math.floor(self.asked_day * 24 / self.plan.tick_hours + 1e-6) * self.plan.tick_hours / 24
+        """The last moment at which crews move, up to the day that was asked for."""
+        return math.floor(self.asked_day * 24 / self._step_hours + 1e-6) * self._step_hours / 24
 
     @cached_property
     def rest(self) -> Recovery:
@@ -41,13 +49,17 @@ class Morning:
         left = np.flatnonzero(whole.end_day > self.day + EPSILON_DAYS)
         left = left[np.lexsort((whole.crew[left], np.maximum(whole.start_day[left], self.day)))]
         start, end = (self._from_today(days[left]) for days in (whole.start_day, whole.end_day))
-        return score_schedule(
-            self.plan.community, Schedule(whole.crew[left], whole.component[left], start, end), self.options
-        )
+        steps, standing = whole.switching, set(whole.switching.standing)
+        ahead = (steps.day > self.day + EPSILON_DAYS) | (not self.day)
+        for link in steps.link[~ahead].tolist():
+            standing ^= {link}
+        steps = Switching(steps.day[ahead] - self.day, steps.link[ahead], steps.closes[ahead], frozenset(standing))
+        rest = Schedule(whole.crew[left], whole.component[left], start, end, steps)
+        return score_schedule(self.plan.community, rest, self.options)
 
     @cached_property
     def damage(self) -> Damage:
-        """The work left, and the crew on each job."""
+        """The work left, the crew on each job, and the blocks, pins and switches as they then stand."""
         before, whole, rest = self.plan.damage, self.plan.recovery.schedule, self.rest.schedule
         if not self.day:
             return before
@@ -56,8 +68,22 @@ class Morning:
         repair_days = before.repair_days.copy()
         repair_days[whole.component[begun]] = days_left[whole.component[begun]]
         running = begun & (whole.end_day > self.day + EPSILON_DAYS)
+        if has_working_rules(before, self.plan.options):  # a crew that rests is still on its job
+            running = (begun | np.isin(whole.component, list(before.in_hand))) & (repair_days[whole.component] > 0)
         crews = (self.plan.options.crews.names[crew] for crew in whole.crew[running])
-        return Damage(before.state, repair_days, dict(zip(whole.component[running].tolist(), crews, strict=True)))
+        in_hand = dict(zip(whole.component[running].tolist(), crews, strict=True))
+        blocks = before.not_before_day.items()
+        return replace(
+            before,
+            repair_days=repair_days,
+            in_hand=in_hand,
+            not_before_day={job: day - self.day for job, day in blocks if day > self.day + EPSILON_DAYS},
+            pinned={job: name for job, name in before.pinned.items() if repair_days[job]},
+            first=frozenset(job for job in before.first if repair_days[job] and job not in in_hand),
+            switched=rest.switching.standing,
+            elapsed_days=before.elapsed_days + self.day,
+            warnings=(),
+        )
 
     @cached_property
     def community(self) -> Community:
@@ -68,29 +94,48 @@ class Morning:
 
     @cached_property
     def options(self) -> Options:
-        """The plan's options, with arrivals and the calendar counted from today."""
-        options = self.plan.options
-        crews = Crews(options.crews.names, tuple(max(0.0, day - self.day) for day in options.crews.from_day))
+        """The plan's options, with the crews where they are, and arrivals and the calendar counted from today."""
+        plan, options = self.plan, self.plan.options
+        crews = replace(options.crews, from_day=tuple(max(0.0, day - self.day) for day in options.crews.from_day))
+        if options.travel_kmh and self.day:
+            places = places_on(self.day, plan.community, plan.recovery.schedule, plan.damage, options)
+            crews = replace(crews, places=places)
         return replace(options, crews=crews, start=options.start and time_after(options.start, self.day))
+
+    def completed(self, damage: Damage, options: Options) -> tuple[Damage, Options]:
+        """Today's report and crews with what only the plan knows: the switches, the time, and where crews are."""
+        standing = self.damage.switched
+        if standing and not starts_soundly(self.plan.community, damage, standing):
+            # A repair that ended early cannot have been switched in, as that would have made a loop or an overload.
+            standing |= set(np.flatnonzero((self.damage.repair_days > 0) & (damage.repair_days == 0)).tolist())
+        if (standing, self.damage.elapsed_days) != (damage.switched, damage.elapsed_days):
+            damage = replace(damage, switched=standing, elapsed_days=self.damage.elapsed_days)
+        known, crews = dict(zip(self.options.crews.names, self.options.crews.places, strict=True)), options.crews
+        places = tuple(place or known.get(name) for name, place in zip(crews.names, crews.places, strict=True))
+        return damage, replace(options, crews=replace(crews, places=places))
+
+    def rest_for(self, options: Options) -> Schedule:
+        """The rest of the plan in the numbers of today's crews, with -1 for one that has gone."""
+        rest, number = self.rest.schedule, {name: index for index, name in enumerate(options.crews.names)}
+        return replace(rest, crew=np.array([number.get(name, -1) for name in self.options.crews.names])[rest.crew])
 
     def rest_if_workable(self, damage: Damage, options: Options, tick_hours: float) -> Schedule | None:
         """The rest of the plan, if it fits today's damage, crews and tick exactly."""
-        rest, names = self.rest.schedule, self.plan.options.crews.names
-        number = {name: index for index, name in enumerate(options.crews.names)}
-        rest = replace(rest, crew=np.array([number.get(name, -1) for name in names])[rest.crew])
+        rest = self.rest_for(options)
         ticks = np.array([rest.start_day, rest.end_day]) * 24 / tick_hours
         worked = np.bincount(rest.component, ticks[1] - ticks[0], len(damage.state))
-        on_tick = np.allclose(ticks, ticks.round(), rtol=0, atol=1e-6)
+        on_tick = has_working_rules(damage, options) or np.allclose(ticks, ticks.round(), rtol=0, atol=1e-6)
         fits = np.allclose(worked, to_ticks(damage.repair_days, tick_hours), rtol=0, atol=1e-6)
-        return rest if on_tick and fits and not schedule_faults(rest, damage, options) else None
+        return rest if on_tick and fits and not schedule_faults(self.plan.community, rest, damage, options) else None
 
     def _from_today(self, days: Floats) -> Floats:
-        ticks = np.round((days - self.day) * 24 / self.plan.tick_hours)
-        return np.maximum(ticks, 0) * self.plan.tick_hours / 24
+        return np.maximum(np.round((days - self.day) * 24 / self._step_hours), 0) * self._step_hours / 24
 
 
 def crews_moved(schedule: Schedule, damage: Damage, options: Options) -> list[str]:
     """The crews that are taken off the job that they are on."""
+    if has_working_rules(damage, options):
+        return []
     now = schedule.start_day == 0
     names = (options.crews.names[crew] for crew in schedule.crew[now])
     working = dict(zip(schedule.component[now].tolist(), names, strict=True))

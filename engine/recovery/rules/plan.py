@@ -1,5 +1,6 @@
 """A finished plan: the schedule, what it is compared with, and its certificate."""
 
+import math
 from dataclasses import dataclass
 
 from engine.community import Community
@@ -40,5 +41,7 @@ class Plan:
 
 
 def gap_to_bound(score: float, lower_bound: float) -> float:
-    """(score - bound) / bound. A bound is 0 only where nobody has to wait, so the score is 0 too."""
-    return 0.0 if abs(score - lower_bound) <= ROUNDING * score else (score - lower_bound) / lower_bound
+    """(score - bound) / bound, which has no end where people wait and nothing is proven."""
+    if abs(score - lower_bound) <= ROUNDING * score:
+        return 0.0
+    return (score - lower_bound) / lower_bound if lower_bound else math.inf

@@ -1,9 +1,83 @@
 """Who has power when. Nothing outside this package and the solvers works that out for itself."""
 
+import heapq
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.community import Community
+from engine.damage import Damage
+from engine.recovery.rules.schedule import Schedule
+from engine.recovery.rules.switching import GRID, NOTHING, Detour, Replay, link_ends
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """A *cause* is a component's repair, a switching step numbered on from those, or last of all nothing."""
+
+    day: Floats  # of each cause
+    awaited: Ints  # the cause that gave each component power, with nothing at index -1
+    detours: tuple[Detour, ...] = ()
+
+
+def supply_under(community: Community, schedule: Schedule) -> Supply:
+    day = np.concatenate([schedule.repaired_day(len(community.network)), schedule.switching.day, [0]])
+    if not len(schedule.switching):
+        return Supply(day, last_repair_upstream(community, day))
+    replay = Replay(community, schedule)
+    return Supply(day, np.array(replay.awaited) % len(day), tuple(replay.detours))
+
+
+def tie_ready_days(community: Community, damage: Damage) -> Floats:
+    """The first day on which each tie may be closed."""
+    return np.maximum(community.ties.switch_hours / 24 - damage.elapsed_days, 0)
+
+
+def soonest_supply(community: Community, repaired_day: Floats, tie_day: Floats) -> Supply:
+    """By the way whose last link is ready first, whatever it has to carry. No switching does better."""
+    day, ends = np.concatenate([repaired_day, tie_day, [0]]), link_ends(community).tolist()
+    days, links_at = day.tolist(), [list[int]() for _ in range(len(repaired_day) + 1)]
+    for link, points in enumerate(ends):
+        for point in points:
+            links_at[point].append(link)
+    awaited, offers = [NOTHING] * len(links_at), [(0.0, GRID, len(day) - 1)]
+    while offers:
+        lit_day, point, cause = heapq.heappop(offers)
+        if awaited[point] == NOTHING:
+            awaited[point] = cause
+            for link in links_at[point]:
+                last = link if days[link] > lit_day else cause
+                heapq.heappush(offers, (days[last], sum(ends[link]) - point, last))
+    return Supply(day, np.array(awaited))
+
+
+@dataclass(frozen=True, eq=False)
+class Waits:
+    """The repaired and switched links on the way by which each component gets its power back."""
+
+    community: Community
+    schedule: Schedule
+
+    @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self.community, self.schedule)
+
+    def of(self, component: int) -> list[int]:
+        """The links that this component waits for, from the source down."""
+        links, trail = [], self._replay.trail_when_lit[component]
+        while trail != NOTHING:
+            link, trail = self._replay.trails[trail]
+            links.append(link)
+        return links[::-1]
+
+    def behind(self, link: int) -> Bools:
+        """For each component: whether it waits for this link."""
+        passes = [False] * (len(self._replay.trails) + 1)
+        for trail, (own, above) in enumerate(self._replay.trails):
+            passes[trail] = own == link or passes[above]
+        return np.array(passes)[self._replay.trail_when_lit[:-1]]
 
 
 def last_repair_upstream(community: Community, repaired_day: Floats | Ints) -> Ints:
@@ -17,14 +91,14 @@ def last_repair_upstream(community: Community, repaired_day: Floats | Ints) -> I
 
 
 def energise(community: Community, repaired: Floats) -> None:
-    """Turn when each component is repaired into when it has power, in place, for a column of each of many cases."""
+    """With no switching: turn when each component is repaired into when it has power, for a column of each case."""
     parent = community.network.parent
     for each in community.network.top_down[parent[community.network.top_down] >= 0].tolist():
         np.maximum(repaired[each], repaired[parent[each]], out=repaired[each])
 
 
 def latest_harmless_ends(community: Community, repaired: Ints) -> Ints:
-    """The latest that each repair can end without any zone or facility waiting longer."""
+    """With no switching: the latest that each repair can end without any zone or facility waiting longer."""
     parent, energised = community.network.parent.tolist(), repaired[last_repair_upstream(community, repaired)].tolist()
     due = [int(repaired.max())] * len(energised)
     for component in (*community.zones.component.tolist(), *community.facilities.component.tolist()):
@@ -37,4 +111,16 @@ def latest_harmless_ends(community: Community, repaired: Ints) -> Ints:
 def people_cut_off(community: Community) -> Floats:
     """For each component, the people who can have no power while it is broken."""
     network, zones = community.network, community.zones
-    return network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
+    behind = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
+    return np.where(on_a_loop(community), 0, behind)
+
+
+def on_a_loop(community: Community) -> Bools:
+    """For each component: whether some tie offers a way round it."""
+    network, looped = community.network, np.zeros(len(community.network), dtype=bool)
+    parent, rank = network.parent.tolist(), [*np.argsort(network.top_down).tolist(), -1]
+    for one, other in zip(community.ties.one.tolist(), community.ties.other.tolist(), strict=True):
+        while one != other:
+            one, other = (one, other) if rank[one] > rank[other] else (other, one)
+            looped[one], one = True, parent[one]
+    return looped

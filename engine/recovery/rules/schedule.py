@@ -1,17 +1,27 @@
-"""Who repairs what and when, and the plain check that it can be done."""
+"""What a plan is: who repairs what and when, and which switches move."""
 
-from collections import defaultdict
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.damage import Damage
-from engine.options import Options
+from engine.arrays import Bools, Floats, Ints
 
-MINUTE_DAYS = 1 / 1440
+MINUTES_A_DAY = 1440
+MINUTE_DAYS = 1 / MINUTES_A_DAY
 EPSILON_DAYS = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """Steps by day, with those that open before those that close. The default is none."""
+
+    day: Floats = field(default_factory=lambda: np.empty(0))
+    link: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # index into Community.link_ids
+    closes: Bools = field(default_factory=lambda: np.empty(0, bool))
+    standing: frozenset[int] = frozenset()  # the links that are off normal before the first step
+
+    def __len__(self) -> int:
+        return len(self.day)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,46 +32,35 @@ class Schedule:
     component: Ints
     start_day: Floats
     end_day: Floats
+    switching: Switching = field(default_factory=Switching)
+
+    @classmethod
+    def of(cls, stints: list[tuple[int, int, float, float]]) -> "Schedule":
+        """From rows of crew, component, start and end, in any order."""
+        crew, component, start, end = np.array(sorted(stints, key=lambda row: (row[2], row[0]))).reshape(-1, 4).T
+        return cls(crew.astype(np.int64), component.astype(np.int64), start, end)
 
     def __len__(self) -> int:
         return len(self.crew)
 
     @property
     def interruptions(self) -> int:
-        """How many times a crew leaves a repair unfinished."""
-        return len(self) - len(np.unique(self.component))
+        """How many times a crew leaves a repair unfinished. To rest and then go on with it is not to leave it."""
+        route = np.lexsort((self.start_day, self.crew))
+        goes_on = (np.diff(self.crew[route]) == 0) & (np.diff(self.component[route]) == 0)
+        return len(self) - int(goes_on.sum()) - len(np.unique(self.component))
 
+    def repaired_day(self, components: int) -> Floats:
+        """For each component; 0 if it works already."""
+        day = np.zeros(components)
+        np.maximum.at(day, self.component, self.end_day)
+        return day
 
-def schedule_faults(schedule: Schedule, damage: Damage, options: Options) -> list[str]:
-    """Every reason why these crews could not work this schedule. It shares no code with the planner."""
-    faults = []
-    of_crew, on_component = defaultdict(list), defaultdict(list)
-    columns = (schedule.crew, schedule.component, schedule.start_day, schedule.end_day)
-    for crew, component, start, end in zip(*(column.tolist() for column in columns), strict=True):
-        if not (0 <= crew < len(options.crews) and start < end):
-            return [f"component {component} has a stint with an unknown crew or no length"]
-        if start < options.crews.from_day[crew] - MINUTE_DAYS - EPSILON_DAYS:
-            faults.append(f"crew {options.crews.names[crew]} works before it arrives")
-        of_crew[crew].append((start, end))
-        on_component[component].append((start, end, options.crews.names[crew]))
-
-    for what, groups in (("crew", of_crew), ("component", on_component)):
-        for key, stints in groups.items():
-            stints.sort()
-            if any(later[0] < earlier[1] - EPSILON_DAYS for earlier, later in pairwise(stints)):
-                faults.append(f"{what} {key} has two stints at once")
-
-    for component in {*np.flatnonzero(damage.repair_days).tolist(), *on_component}:
-        stints = on_component[component]
-        worked_days = sum(end - start for start, end, _ in stints)
-        if not damage.repair_days[component]:
-            faults.append(f"component {component} needs no repair")
-        elif not stints or worked_days < damage.repair_days[component] - MINUTE_DAYS - EPSILON_DAYS:
-            faults.append(f"component {component} is left unfinished")
-        elif not options.preemption and len(stints) > 1:
-            faults.append(f"component {component} is interrupted")
-        elif not options.preemption and component in damage.in_hand:
-            start, _, crew_name = stints[0]
-            if start > 0 or crew_name != damage.in_hand[component]:
-                faults.append(f"crew {damage.in_hand[component]} leaves the job that it is on")
-    return faults
+    def routes(self) -> dict[int, list[tuple[int, float, float]]]:
+        """For each crew that works, its stints in turn as component, start and end."""
+        routes: dict[int, list[tuple[int, float, float]]] = {}
+        in_turn = np.argsort(self.start_day, kind="stable")
+        columns = (self.crew, self.component, self.start_day, self.end_day)
+        for crew, component, start, end in zip(*(column[in_turn].tolist() for column in columns), strict=True):
+            routes.setdefault(crew, []).append((component, start, end))
+        return routes

@@ -9,8 +9,9 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.options import Crews, Options
 from engine.recovery.rules.demand import demand_of
-from engine.recovery.rules.power import last_repair_upstream
+from engine.recovery.rules.power import Supply, soonest_supply, supply_under, tie_ready_days
 from engine.recovery.rules.schedule import Schedule
+from engine.recovery.rules.switching import Detour
 from engine.recovery.rules.ticks import choose_tick, to_ticks
 
 
@@ -36,6 +37,8 @@ class Recovery:
     repaired_day: Floats  # for each component; 0 if it works already
     energised_day: Floats  # for each component
     people_back: Floats  # for each component: the people for whom its repair is the last one needed
+    step_people: Floats  # the same for each switching step
+    detours: tuple[Detour, ...]  # who is fed the other way round, and when
     zone_day: Floats
     facility_day: Floats
     curve: Curve
@@ -57,34 +60,37 @@ class Recovery:
 
 
 def score_schedule(community: Community, schedule: Schedule, options: Options) -> Recovery:
-    demand = demand_of(community, options)
-    # Both arrays have a last entry for "no component", which index -1 reaches.
-    repaired_day = np.zeros(len(community.network) + 1)
-    np.maximum.at(repaired_day, schedule.component, schedule.end_day)
-    awaited = last_repair_upstream(community, repaired_day)
-    energised_day = repaired_day[awaited]
+    return _score(community, schedule, options, supply_under(community, schedule))
+
+
+def _score(community: Community, schedule: Schedule, options: Options, supply: Supply) -> Recovery:
+    demand, count = demand_of(community, options), len(community.network)
+    cause_day, awaited = supply.day, supply.awaited
+    energised_day = cause_day[awaited[:count]]
 
     home, store = awaited[community.zones.component][:, None], awaited[demand.store_component]
-    group_awaits = np.where(repaired_day[store] > repaired_day[home], store, home)
-    people_back = np.bincount(group_awaits.ravel(), demand.people.ravel(), len(repaired_day))
-    days, step = np.unique(repaired_day, return_inverse=True)
+    group_awaits = np.where(cause_day[store] > cause_day[home], store, home)
+    people_back = np.bincount(group_awaits.ravel(), demand.people.ravel(), len(cause_day))
+    days, step = np.unique(cause_day, return_inverse=True)
     gained = np.bincount(step, people_back)
     changes = (gained > 0) | (days == 0)
     curve = Curve(days[changes], np.cumsum(gained)[changes])
 
-    outage = float(people_back @ repaired_day)
-    facility_day = energised_day[community.facilities.component]
-    finish_day, population = float(days[-1]), community.population
+    outage = float(people_back @ cause_day)
+    zone_day, facility_day = energised_day[community.zones.component], energised_day[community.facilities.component]
+    finish_day, population = float(cause_day[:count].max()), community.population
     return Recovery(
         schedule=schedule,
-        repaired_day=repaired_day[:-1],
-        energised_day=energised_day[:-1],
-        people_back=np.where(repaired_day > 0, people_back, 0)[:-1],
-        zone_day=energised_day[community.zones.component],
+        repaired_day=cause_day[:count],
+        energised_day=energised_day,
+        people_back=np.where(cause_day > 0, people_back, 0)[:count],
+        step_people=people_back[count:-1].astype(float),
+        detours=supply.detours,
+        zone_day=zone_day,
         facility_day=facility_day,
         curve=curve,
         outage_person_days=outage,
-        weighted_outage=outage + float(demand.priority @ facility_day),
+        weighted_outage=outage + float(demand.priority @ facility_day) + float(demand.zone_priority @ zone_day),
         days_to_threshold=float(curve.days[np.argmax(curve.served >= demand.threshold_people)]),
         people_served_per_day=curve.person_days_until(finish_day) / finish_day if finish_day else population,
         resilience_index=min(1, curve.person_days_until(options.control_days) / options.control_days / population),
@@ -94,12 +100,16 @@ def score_schedule(community: Community, schedule: Schedule, options: Options) -
 
 
 def with_unlimited_crews(community: Community, damage: Damage, options: Options) -> Recovery:
-    """Every repair starts on day 0, so each zone waits only for the longest one on its way. No crews do better."""
+    """Every repair starts as soon as it may, and power takes the first way that is open. No crews do better."""
     tick_hours, _ = choose_tick(damage, replace(options, crews=Crews.numbered(1)))
     component = np.flatnonzero(damage.repair_days)
-    end_day = to_ticks(damage.repair_days[component], tick_hours).astype(float) * tick_hours / 24
-    schedule = Schedule(np.arange(len(component)), component, np.zeros(len(component)), end_day)
-    return score_schedule(community, schedule, options)
+    start_day = np.array([damage.not_before_day.get(each, 0.0) for each in component.tolist()])
+    end_day = start_day + to_ticks(damage.repair_days[component], tick_hours).astype(float) * tick_hours / 24
+    schedule = Schedule(np.arange(len(component)), component, start_day, end_day)
+    if not (options.switching and len(community.ties)):
+        return score_schedule(community, schedule, options)
+    supply = soonest_supply(community, schedule.repaired_day(len(community.network)), tie_ready_days(community, damage))
+    return _score(community, schedule, options, supply)
 
 
 def _travel_km(community: Community, schedule: Schedule) -> float:

@@ -6,6 +6,7 @@ from engine.arrays import Floats, Ints
 from engine.damage import Damage
 from engine.options import Options
 from engine.recovery.rules.schedule import MINUTE_DAYS
+from engine.recovery.rules.working import has_working_rules
 
 TICK_HOURS = (12.0, 6.0, 3.0, 1.0, 0.25)
 
@@ -22,6 +23,12 @@ def choose_tick(damage: Damage, options: Options, earlier_hours: float | None = 
     days = np.concatenate([damage.repair_days, options.crews.from_day])
     if options.tick_hours:
         choices = [options.tick_hours]
+    elif earlier_hours and has_working_rules(damage, options):
+        # Drives and rests leave part-done jobs at any minute, and rounding them each morning would add up.
+        fits = (
+            hours for hours in TICK_HOURS if np.allclose(to_ticks(days, hours) * hours / 24, days, rtol=0, atol=1e-7)
+        )
+        choices = [next((hours for hours in fits if hours <= earlier_hours), 1 / 60)]
     elif earlier_hours:
         choices = [
             earlier_hours,

@@ -9,7 +9,7 @@ import pytest
 
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
-from engine.recovery.rules.schedule import schedule_faults
+from engine.recovery.rules.checks import schedule_faults
 from engine.scenario import Scenario
 from gis_data.town.testbed import load_gilroy
 from tests.engine.recovery.towns import damage_of
@@ -18,7 +18,7 @@ from tests.engine.recovery.towns import damage_of
 def plan(damage=None, progress=lambda *_: None, **options):
     scenario = Scenario(load_gilroy(), options=Options(**options))
     made = make_plan(scenario.community, damage or scenario.damage(), scenario.options, progress)
-    assert schedule_faults(made.recovery.schedule, made.damage, made.options) == []
+    assert schedule_faults(made.community, made.recovery.schedule, made.damage, made.options) == []
     return made
 
 

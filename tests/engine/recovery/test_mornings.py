@@ -12,8 +12,8 @@ from engine.options import Crews, Options
 from engine.recovery.advice.priorities import past_backup, prioritised, priority_cost, without_priority
 from engine.recovery.advice.uncertainty import restoration_times
 from engine.recovery.planner import make_plan
+from engine.recovery.rules.checks import schedule_faults
 from engine.recovery.rules.morning import Morning, crews_moved
-from engine.recovery.rules.schedule import schedule_faults
 from engine.scenario import Scenario
 from gis_data.town.testbed import load_gilroy
 from tests.engine.recovery.towns import damage_of, random_case, town_of
@@ -30,7 +30,7 @@ def test_planning_again_is_never_worse_than_the_rest_of_the_plan():
         assert so_far + morning.rest.outage_person_days == pytest.approx(plan.recovery.outage_person_days)
         careless = replace(morning.options, heuristic="random", search="none")
         again = make_plan(town, morning.damage, careless, earlier=morning)
-        assert schedule_faults(again.recovery.schedule, morning.damage, careless) == []
+        assert schedule_faults(again.community, again.recovery.schedule, morning.damage, careless) == []
         assert again.recovery.rank(options.goal) <= morning.rest.rank(options.goal)
         assert again.lower_bound <= again.score
 
@@ -42,7 +42,7 @@ def test_a_changed_report_is_planned_as_it_now_stands():
         days = morning.damage.repair_days + np.random.default_rng(seed).choice([0, 0, 0.25], len(town.network))
         changed = replace(morning.damage, repair_days=days)
         again = make_plan(town, changed, morning.options, earlier=morning)
-        assert schedule_faults(again.recovery.schedule, changed, morning.options) == []
+        assert schedule_faults(again.community, again.recovery.schedule, changed, morning.options) == []
 
 
 def test_a_morning_counts_everything_from_today():

@@ -13,7 +13,8 @@ from engine.recovery.radial import deadlines
 from engine.recovery.radial.bounds import exact, pricing
 from engine.recovery.radial.dispatch import dispatch
 from engine.recovery.radial.problem import build_problem
-from engine.recovery.rules.schedule import Schedule, schedule_faults
+from engine.recovery.rules.checks import schedule_faults
+from engine.recovery.rules.schedule import Schedule
 from engine.recovery.rules.scoring import score_schedule
 from tests.engine.recovery.towns import damage_of, random_case, town_of
 
@@ -30,8 +31,8 @@ SEEDS = st.integers(0, 10**6)
 def test_every_plan_is_workable_and_no_worse_than_its_base(seed, search, heuristic, lookahead):
     case = random_case(seed, (2, 40), True, search=search, heuristic=heuristic, lookahead=lookahead, candidates=40)
     plan = make_plan(*case)
-    assert schedule_faults(plan.recovery.schedule, *case[1:]) == []
-    assert schedule_faults(plan.baseline.schedule, *case[1:]) == []
+    assert schedule_faults(plan.community, plan.recovery.schedule, *case[1:]) == []
+    assert schedule_faults(plan.community, plan.baseline.schedule, *case[1:]) == []
     assert plan.recovery.rank(plan.options.goal) <= plan.baseline.rank(plan.options.goal)
     assert plan.lower_bound <= plan.score
 
@@ -45,7 +46,7 @@ def test_the_kernel_scores_as_the_plain_scorer_does(seed, by_heap):
         problem = replace(problem, jobs=problem.jobs._replace(calendar_ticks=0))
     order = np.random.default_rng(seed).permutation(len(problem.component)).astype(np.uint32)
     schedule = dispatch(town, damage, options.crews, problem.stints_in_order(order), 12, trade=False)
-    assert schedule_faults(schedule, damage, options) == []
+    assert schedule_faults(town, schedule, damage, options) == []
     plain = score_schedule(town, schedule, options)
     expected = 2 * (plain.weighted_outage + plain.days_to_threshold * problem.tree.threshold_cost)
     assert problem.cost_in_order(order) == pytest.approx(expected, rel=1e-12)
@@ -73,7 +74,7 @@ def test_any_deadlines_that_pass_the_test_are_met(seed):
     assert deadlines.can_meet(problem, deadline)
     stints = deadlines.stints_meeting(problem, deadline)
     assert np.all(problem.done_by(stints)[:-1] <= deadline[:-1])
-    assert schedule_faults(dispatch(town, damage, options.crews, stints, 12, trade=True), damage, options) == []
+    assert schedule_faults(town, dispatch(town, damage, options.crews, stints, 12, trade=True), damage, options) == []
 
 
 def test_the_search_over_subtrees_agrees_with_cp_sat(monkeypatch):
@@ -95,16 +96,16 @@ def test_the_search_over_subtrees_agrees_with_cp_sat(monkeypatch):
 
 
 def test_the_plain_check_finds_each_kind_of_fault():
-    damage = damage_of([1, 1, 0], in_hand={1: "b"})
+    town, damage = town_of(dict.fromkeys("XYZ"), {"X": 1}), damage_of([1, 1, 0], in_hand={1: "b"})
     options = Options(Crews(("a", "b"), (1.0, 0.0)), preemption=False)
 
     def faults(*stints):
-        return " ".join(schedule_faults(Schedule(*map(np.array, zip(*stints, strict=True))), damage, options))
+        return " ".join(schedule_faults(town, Schedule(*map(np.array, zip(*stints, strict=True))), damage, options))
 
     assert faults((1, 1, 0, 1), (0, 0, 1, 2)) == ""
     assert "before it arrives" in faults((1, 1, 0, 1), (0, 0, 0, 1))
-    assert "crew 1 has two stints" in faults((1, 1, 0, 1), (1, 0, 0.5, 1.5))
-    assert "component 0 has two stints" in faults((1, 1, 0, 1), (0, 0, 1, 1.5), (1, 0, 1, 1.5))
+    assert "crew b has two stints" in faults((1, 1, 0, 1), (1, 0, 0.5, 1.5))
+    assert "'X' has two stints" in faults((1, 1, 0, 1), (0, 0, 1, 1.5), (1, 0, 1, 1.5))
     assert "unfinished" in faults((1, 1, 0, 1), (0, 0, 1, 1.5))
     assert "needs no repair" in faults((1, 1, 0, 1), (0, 0, 1, 2), (1, 2, 1, 2))
     assert "interrupted" in faults((1, 1, 0, 1), (0, 0, 1, 1.5), (0, 0, 2, 2.5))
@@ -124,7 +125,7 @@ def test_repairs_of_ten_years_beside_repairs_of_minutes(goal):
     town = town_of({"a": None, "b": None, "c": "b", "d": None}, {"a": 1, "c": 1000, "d": 5})
     damage, options = damage_of([3650, 0.01, 3650, 0.02]), Options(Crews.numbered(1), goal=goal)
     plan = make_plan(town, damage, options)
-    assert schedule_faults(plan.recovery.schedule, damage, options) == []
+    assert schedule_faults(plan.community, plan.recovery.schedule, damage, options) == []
     assert plan.tick_hours == 0.25
     assert 0 <= plan.gap < 0.001
 

@@ -100,7 +100,7 @@ def test_a_version_1_file_still_opens():
 @pytest.mark.parametrize(
     ("member", "old", "new", "cause"),
     [
-        ("scenario.json", b'"format_version": 1', b'"format_version": 2', "newer Relight"),
+        ("scenario.json", b'"format_version": 2', b'"format_version": 3', "newer Relight"),
         ("scenario.json", b"{", b"[", "not a saved scenario"),
         ("scenario.json", b"530.0", b"670.0", "has been changed"),
         ("damage.csv", b"moderate", b"minor", "has been changed"),

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.errors import InputError
-from gis_data.event.layouts import CREWS, DAMAGE
+from gis_data.event.crews import CREWS
+from gis_data.event.layouts import DAMAGE
 from gis_data.tables.columns import raise_problems
 from gis_data.tables.files import zip_bytes
 from gis_data.tables.number_text import number_text, readings

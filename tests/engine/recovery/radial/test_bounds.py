@@ -7,14 +7,14 @@ import pytest
 
 from engine.recovery.planner import make_plan
 from engine.recovery.radial.bounds import envelope
-from engine.recovery.rules.schedule import schedule_faults
+from engine.recovery.rules.checks import schedule_faults
 from tests.engine.recovery.exhaustive import optimum
 from tests.engine.recovery.towns import random_case
 
 
 def check_against_exhaustive_search(town, damage, options):
     plan, best = make_plan(town, damage, options), optimum(town, damage, options)
-    assert schedule_faults(plan.recovery.schedule, damage, options) == []
+    assert schedule_faults(plan.community, plan.recovery.schedule, damage, options) == []
     assert plan.lower_bound <= best + 1e-7, options.seed
     assert best <= plan.score + 1e-7, options.seed
     if plan.optimal:

@@ -1,0 +1,208 @@
+"""The network through a schedule's repairs and switching steps, one operation at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.community import KW_PER_PERSON, Community
+from engine.damage import Damage
+from engine.recovery.rules.schedule import EPSILON_DAYS, Schedule, Switching
+
+GRID = NOTHING = -1  # the point above every source; and no link or cause
+DARK = -2
+SLACK_KW = 1e-6
+
+
+def link_ends(community: Community) -> Ints:
+    """Two points for each link."""
+    network, ties = community.network, community.ties
+    return np.column_stack([np.append(network.parent, ties.one), np.append(np.arange(len(network)), ties.other)])
+
+
+def load_kw(community: Community) -> Floats:
+    """At each point."""
+    zones = community.zones
+    of_zone = np.where(np.isnan(zones.load_kw), zones.population * KW_PER_PERSON, zones.load_kw)
+    return np.bincount(zones.component, of_zone, len(community.network)).astype(float)
+
+
+def limit_kw(community: Community) -> Floats:
+    """For each link: its rating, or its normal load if that is more."""
+    normal = community.network.downstream_sum(load_kw(community))
+    return np.nan_to_num(
+        np.append(np.maximum(community.network.rating_kw, normal), community.ties.rating_kw), nan=np.inf
+    )
+
+
+def has_customers(community: Community) -> Bools:
+    """For each point: whether a zone or facility hangs on it."""
+    loads = np.append(community.zones.component, community.facilities.component)
+    return np.bincount(loads, minlength=len(community.network)) > 0
+
+
+def starts_soundly(community: Community, damage: Damage, standing: frozenset[int]) -> bool:
+    """Whether this damage, with these links off normal, leaves no live loop and no overload."""
+    broken = np.flatnonzero(damage.repair_days)
+    unrepaired = Schedule(broken, broken, np.zeros(len(broken)), np.ones(len(broken)), Switching(standing=standing))
+    return Replay(community, unrepaired).starts_soundly
+
+
+class Detour(NamedTuple):
+    """A spell in which a point is fed the other way round."""
+
+    component: int
+    tie: int  # the nearest on its way, as a link
+    from_day: float
+    to_day: float
+
+
+class Replay:
+    """Runs when made. A *cause* is a component's repair, or a step numbered on from the components."""
+
+    def __init__(self, community: Community, schedule: Schedule) -> None:
+        self._names, self._points = community.link_ids, len(community.network)
+        self._ends: list[list[int]] = link_ends(community).tolist()
+        self._links_at: list[list[int]] = [[] for _ in range(self._points + 1)]
+        for link, ends in enumerate(self._ends):
+            for point in ends:
+                self._links_at[point].append(link)
+        self._load, self._limit = load_kw(community).tolist(), limit_kw(community).tolist()
+        self._rated, self._has_customers = min(self._limit) < np.inf, has_customers(community).tolist()
+        self._repaired_day = schedule.repaired_day(len(self._ends)).tolist()
+        self._steps = schedule.switching
+        self._closed = [(link < self._points) != (link in self._steps.standing) for link in range(len(self._ends))]
+        self._conducts = [closed and not day for closed, day in zip(self._closed, self._repaired_day, strict=True)]
+
+        # For each point, and last for the grid.
+        self._feed = [DARK] * self._points + [NOTHING]  # the link that power comes by
+        self._flow, self._tie = [0.0] * len(self._feed), [NOTHING] * len(self._feed)
+        self._trail, self._cause = [NOTHING] * len(self._feed), [NOTHING] * len(self._feed)
+        self._detour_since: dict[int, tuple[int, float]] = {}
+
+        self.awaited = [NOTHING] * len(self._feed)  # the cause that gave each point power
+        self.trail_when_lit = [NOTHING] * len(self._feed)  # index into `trails`
+        self.trails: list[tuple[int, int]] = []  # a link that was repaired or closed, and the trail above it
+        self.detours: list[Detour] = []
+        self.faults: list[str] = []
+        self._awaitable = {*np.flatnonzero(self._repaired_day).tolist(), *self._steps.link.tolist()}
+
+        self._settle(0.0, [], {link: NOTHING for link in self._links_at[GRID] if self._conducts[link]})
+        self.starts_soundly = not self.faults
+        for day, causes in self._operations():
+            self._operate(day, causes)
+        self.faults += [
+            f"{self._names[link]!r} is not back to normal at the end"
+            for link, closed in enumerate(self._closed)
+            if closed != (link < self._points)
+        ]
+
+    def _operations(self) -> Iterator[tuple[float, list[int]]]:
+        day = np.append(self._repaired_day[: self._points], self._steps.day)
+        causes = np.flatnonzero((day > 0) | (np.arange(len(day)) >= self._points))
+        causes = causes[np.argsort(day[causes], kind="stable")]
+        for together in np.split(causes, np.flatnonzero(np.diff(day[causes]) > EPSILON_DAYS) + 1):
+            if len(together):
+                yield float(day[together[-1]]), sorted(together.tolist())
+
+    def _operate(self, day: float, causes: list[int]) -> None:
+        touched: dict[int, int] = {}
+        for cause in causes:
+            link = cause if cause < self._points else int(self._steps.link[cause - self._points])
+            if cause >= self._points:
+                closes = bool(self._steps.closes[cause - self._points])
+                if self._closed[link] == closes:
+                    self.faults.append(
+                        f"{self._names[link]!r} is {'closed' if closes else 'open'} already on day {day:g}"
+                    )
+                self._closed[link] = closes
+            touched.setdefault(link, cause)
+        darkened, joined = [], {}
+        for link, cause in touched.items():
+            conducts = self._closed[link] and self._repaired_day[link] <= day
+            if conducts and not self._conducts[link]:
+                joined[link] = cause
+            self._conducts[link] = conducts
+        for link in touched:
+            for point in self._ends[link]:
+                if self._feed[point] == link and not self._conducts[link]:
+                    darkened += self._darken(point)
+        self._settle(day, darkened, joined)
+
+    def _settle(self, day: float, darkened: list[int], joined: dict[int, int]) -> None:
+        """Let power through the links that have begun to conduct, each with its cause, and check the outcome."""
+        lit: list[int] = []
+        loaded_more: set[int] = set()
+        for link in joined:
+            one, other = self._ends[link]
+            if (self._feed[one] == DARK) != (self._feed[other] == DARK):
+                top = one if self._feed[one] == DARK else other
+                lit += self._flood(top, link, joined, day)
+                loaded_more.update(self._carry(top, self._flow[top]))
+            elif self._feed[one] != DARK and link not in (self._feed[one], self._feed[other]):
+                self._complain_of_loop(link, day)
+        for point in {*lit} - {*darkened}:
+            self.awaited[point], self.trail_when_lit[point] = self._cause[point], self._trail[point]
+        for point in (*lit, *loaded_more) if self._rated else ():
+            if self._flow[point] > self._limit[link := self._feed[point]] * (1 + 1e-9) + SLACK_KW:
+                self.faults.append(
+                    f"{self._names[link]!r} carries {self._flow[point]:,.0f} kW on day {day:g}, past its limit"
+                )
+        for point in darkened:
+            if self._feed[point] == DARK and self._has_customers[point]:
+                self.faults.append(f"{self._names[point]!r} loses power on day {day:g}")
+        for point in {*lit, *darkened}:
+            tie, since = self._detour_since.get(point, (NOTHING, day))
+            if tie != self._tie[point]:
+                if tie != NOTHING and since < day:
+                    self.detours.append(Detour(point, tie, since, day))
+                self._detour_since[point] = self._tie[point], day
+        for point in lit:
+            self._cause[point] = NOTHING
+
+    def _far_end(self, link: int, point: int) -> int:
+        return sum(self._ends[link]) - point
+
+    def _darken(self, top: int) -> list[int]:
+        self._carry(top, -self._flow[top])
+        points = [top]
+        for point in points:
+            self._feed[point], self._tie[point] = DARK, NOTHING
+            points += [far for link in self._links_at[point] if self._feed[far := self._far_end(link, point)] == link]
+        return points
+
+    def _flood(self, top: int, by: int, joined: dict[int, int], day: float) -> list[int]:
+        points, self._feed[top] = [top], by
+        for point in points:
+            feed = self._feed[point]
+            above = self._far_end(feed, point)
+            self._flow[point], self._cause[point] = self._load[point], joined.get(feed, self._cause[above])
+            self._tie[point], self._trail[point] = (
+                feed if feed >= self._points else self._tie[above],
+                self._trail[above],
+            )
+            if feed in self._awaitable:
+                self.trails.append((feed, self._trail[above]))
+                self._trail[point] = len(self.trails) - 1
+            for link in self._links_at[point]:
+                if link != feed and self._conducts[link]:
+                    if self._feed[far := self._far_end(link, point)] == DARK:
+                        self._feed[far] = link
+                        points.append(far)
+                    else:
+                        self._complain_of_loop(link, day)
+        for point in reversed(points[1:]):
+            self._flow[self._far_end(self._feed[point], point)] += self._flow[point]
+        return points
+
+    def _carry(self, point: int, kw: float) -> list[int]:
+        """Add a load to every link above a point's own. Returns the points that they feed."""
+        path = []
+        while self._rated and kw and (point := self._far_end(self._feed[point], point)) != GRID:
+            self._flow[point] += kw
+            path.append(point)
+        return path
+
+    def _complain_of_loop(self, link: int, day: float) -> None:
+        self.faults.append(f"{self._names[link]!r} is in a live loop on day {day:g}")
