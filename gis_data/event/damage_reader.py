@@ -30,9 +30,11 @@ def read_damage(
 ) -> Damage:
     """A damage report. Given `crews`, every job must be one that they can do as it says."""
     table, network = _read_report(source, name), community.network
-    reading = table.leniently if isinstance(source, Path) and _first_release_took(table) else nullcontext
+    reading = table.leniently if isinstance(source, Path) and _first_release_took(table) else lambda _: nullcontext()
     table.require("component", "Give the component's id, or delete the row.")
-    component = table.references("component", network.ids, f"a component of {community.name}", names=network.names)
+    component = table.references(
+        "component", network.ids, f"a component of {community.name}", names=network.names, others=network.index_of_other
+    )
     is_stated = table.filled("repair_days") | table.filled("repair_hours")
     table.require("state", f"Give one of {', '.join(STATES)}, or the work in repair_hours.", where=~is_stated)
     state = read_states(table, required=False)
@@ -91,7 +93,7 @@ def _separate_faults(table: Table, component: Ints, state: Ints, days: Floats, i
     said = zip(component.tolist(), state.tolist(), days.tolist(), strict=True)
     counts[[row for row, _ in table.repeats(said)]] = False
     added = []
-    for row, first in table.repeats(np.where(counts, component, None).tolist()):
+    for row, first in table.repeats(job if counts[row] else None for row, job in enumerate(component.tolist())):
         if is_stated[row] and is_stated[first]:
             added.append(row)
             continue
@@ -116,8 +118,8 @@ def _separate_faults(table: Table, component: Ints, state: Ints, days: Floats, i
 def _added_up(components: int, component: Ints, state: Ints, days: Floats, hours: Floats) -> Damage:
     """A component has the work of all its faults, and the state of the worst."""
     in_days = np.isnan(hours)
-    work = np.bincount(component, np.where(in_days, days, 0), components)
-    work = work + np.bincount(component, np.nan_to_num(hours), components) / 24
+    work = np.bincount(component, np.nan_to_num(hours), components) / 24
+    np.add.at(work, component[in_days], days[in_days])
     worst = np.zeros(components, dtype=np.int64)
     np.maximum.at(worst, component, np.where(state == BLANK, state_for_work(work[component]), state))
     hands_on = np.setdiff1d(component[worst[component] > 0], component[in_days])
