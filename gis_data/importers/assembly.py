@@ -6,13 +6,15 @@ from typing import TypeVar
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.community import Community, Facilities, Network, Zones
+from engine.community import Community, Facilities, Zones
 from engine.errors import InputError
-from engine.fragility import KINDS
 from engine.limits import MAX_COMPONENTS
-from gis_data.importers.feeder import HIGHEST_DISTRIBUTION_KV, Facility, Feeder, Load
+from gis_data.importers.feeder import Facility, Feeder, Load, Mark
+from gis_data.importers.guesses import marks_of
+from gis_data.importers.ids import unique_ids
+from gis_data.importers.links import network_of, ties_of
 from gis_data.importers.placement import Placement, place
-from gis_data.importers.radial import Tree, grow_tree, unique_ids
+from gis_data.importers.radial import Tree, grow_tree
 from gis_data.importers.report import ImportReport
 
 DOMINANT_SHARE = 0.4
@@ -20,10 +22,12 @@ DOMINANT_SHARE = 0.4
 Consumer = TypeVar("Consumer", Load, Facility)
 
 
-def assemble(feeder: Feeder, population: float | None, placement: Placement, report: ImportReport) -> Community:
-    """The community, with the counts and notes that are common to all formats added to `report`."""
+def assemble(
+    feeder: Feeder, population: float | None, placement: Placement, report: ImportReport
+) -> tuple[Community, tuple[Mark, ...]]:
+    """The community and what was decided where. Adds the counts and notes of all formats to `report`."""
     report.counts |= {"sources": len(feeder.sources), "buses": len(feeder.buses), "loads": len(feeder.loads)}
-    if load_kw := math.fsum(load.kw for load in feeder.loads):
+    if load_kw := math.fsum(load.kw for load in feeder.loads if not math.isnan(load.kw)):
         report.counts["load_kw"] = round(load_kw, 6)
     tree = grow_tree(feeder, report)
     if len(tree.buses) > MAX_COMPONENTS:
@@ -37,8 +41,9 @@ def assemble(feeder: Feeder, population: float | None, placement: Placement, rep
 
     taps = [load.tap for load in loads] + [site.tap for site in sites]
     tap_xy = np.array([tap.position or (np.nan, np.nan) for tap in taps], dtype=float)
-    xy, tap_xy, geographic = place(feeder, tree, tap_xy, placement, report)
-    tap_xy = np.where(np.isnan(tap_xy), xy[np.concatenate([load_components, site_components])], tap_xy)
+    placed = place(feeder, tree, tap_xy, placement, report)
+    fed_at = placed.xy[np.concatenate([load_components, site_components])]
+    tap_xy = np.where(np.isnan(tap_xy), fed_at, placed.convert(tap_xy))
     load_xy, site_xy = tap_xy[: len(loads)], tap_xy[len(loads) :]
 
     zones = Zones(
@@ -49,6 +54,8 @@ def assemble(feeder: Feeder, population: float | None, placement: Placement, rep
         x=load_xy[:, 0],
         y=load_xy[:, 1],
         geometry=tuple(load.geometry for load in loads),
+        load_kw=np.maximum([load.kw * load.scaling for load in loads], 0).round(6),
+        customers=np.array([load.customers for load in loads], dtype=float),
     )
     facilities = Facilities(
         ids=unique_ids([site.element for site in sites]),
@@ -61,16 +68,19 @@ def assemble(feeder: Feeder, population: float | None, placement: Placement, rep
         x=site_xy[:, 0],
         y=site_xy[:, 1],
     )
-    community = Community(feeder.name, _network(feeder, tree, xy, report), zones, facilities, geographic)
+    network = network_of(feeder, tree, placed, load_components, report)
+    ties = ties_of(tree, network, report)
+    community = Community(feeder.name, network, zones, facilities, placed.geographic, ties=ties)
     report.counts |= {
         "loads_cut_off": len(feeder.loads) - len(loads),
-        "geographic": geographic,
-        "components": len(community.network),
+        "geographic": placed.geographic,
+        "components": len(network),
+        "ties": len(ties),
         "zones": len(zones),
         "facilities": len(facilities),
         "population": round(community.population, 6),
     }
-    return community
+    return community, marks_of(feeder, tree, placed, community)
 
 
 def _connected(consumers: list[Consumer], called: str, tree: Tree, report: ImportReport) -> tuple[list[Consumer], Ints]:
@@ -88,10 +98,10 @@ def _connected(consumers: list[Consumer], called: str, tree: Tree, report: Impor
 def _people(loads: list[Load], feeder: Feeder, population: float | None, report: ImportReport) -> Floats:
     people = np.array([max(load.people, 0) for load in loads], dtype=float)
     if not 0 < people.sum() < math.inf:
-        raise InputError(
-            f"{feeder.file}: no load that is above zero has a closed path to a source, so there is nobody to plan for. "
-            "Add the loads or customers, and check the switches next to the source."
-        )
+        if any(load.people > 0 for load in feeder.loads):
+            cure = feeder.why_cut_off or "Check the switches next to the source."
+            raise InputError(f"{feeder.file}: no load has a closed path to a source. {cure}")
+        raise InputError(f"{feeder.file}: no load is above zero, so there is nobody to plan for. Add the loads.")
     report.note_each("Loads below zero, which stand for nobody", (load.element for load in loads if load.people < 0))
     note = f"People were {feeder.people_rule}: {people.sum():,.0f} in all."
     largest = int(people.argmax())
@@ -108,41 +118,3 @@ def _people(loads: list[Load], feeder: Feeder, population: float | None, report:
             "lead every plan. If it is a factory or a neighbouring feeder, correct its population among the zones."
         )
     return people.round(6)
-
-
-def _network(feeder: Feeder, tree: Tree, xy: Floats, report: ImportReport) -> Network:
-    ids = unique_ids([elements[0] for elements in tree.elements])
-    kinds: list[str] = []
-    kv: list[float] = []
-    step_downs = []
-    for component, (bus, above, branch) in enumerate(zip(tree.buses, tree.parent, tree.branch, strict=True)):
-        kv.append(feeder.bus_kv.get(bus, kv[above] if branch else 0))
-        if branch is None:
-            kinds.append("substation")
-        elif branch.transmission or kv[above] > HIGHEST_DISTRIBUTION_KV:
-            kinds.append("transmission")
-            if kv[component] <= HIGHEST_DISTRIBUTION_KV < kv[above]:
-                step_downs.append(ids[component])
-        else:
-            kinds.append("distribution")
-    report.note_each(
-        "Substations, one for each source", (ids[component] for component, kind in enumerate(kinds) if kind == KINDS[0])
-    )
-    report.note_each(
-        "Transformers that step down to distribution voltage, counted as transmission",
-        step_downs,
-        "If one stands in a substation other than its source's, change its kind to substation.",
-    )
-    report.note_each(
-        "Ids that differ from the name in the file, which several components share",
-        (new for new, elements in zip(ids, tree.elements, strict=True) if new != elements[0].name),
-    )
-    return Network(
-        ids=ids,
-        names=tuple(" + ".join(map(str, elements)) for elements in tree.elements),
-        kind=np.array([KINDS.index(kind) for kind in kinds], dtype=np.int64),
-        parent=np.array(tree.parent, dtype=np.int64),
-        x=xy[:, 0],
-        y=xy[:, 1],
-        vs30=np.full(len(ids), np.nan),
-    )

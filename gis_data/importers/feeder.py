@@ -1,14 +1,18 @@
 """A utility's network as every importer reads it: buses, what joins them, and who draws power from them."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+
+from engine.community import KW_PER_PERSON
 
 Point = tuple[float, float]
 
-# Rules of thumb for files that do not count people. Every report that rests on one says so.
-KW_PER_PERSON = 2.0
-PEOPLE_PER_CUSTOMER = 2.5
+PEOPLE_PER_CUSTOMER = 2.5  # a rule of thumb, like KW_PER_PERSON. Every report that rests on one says so.
 
 HIGHEST_DISTRIBUTION_KV = 38.0
+HIGHEST_SERVICE_KV = 1.0
+LEAST_CABLE_NF_PER_KM = 50.0  # overhead lines have about 10, and cables over 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +21,7 @@ class Element:
 
     kind: str
     name: str
+    also: tuple[str, ...] = ()  # its other ids
 
     def __str__(self) -> str:
         return self.name if self.name.lower().startswith(self.kind.lower()) else f"{self.kind} {self.name}"
@@ -28,22 +33,29 @@ class Source:
     bus: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Branch:
-    """A closed connection between two buses. An element with more than two buses is a chain of these."""
+    """A connection between two buses. An element with more than two buses is a chain of these."""
 
     element: Element
     ends: tuple[int, int]
     length_m: float = 0.0  # 0 where unknown
     transmission: bool = False  # as the file says; otherwise the voltage decides
+    asset: str = "switch"  # one of ASSETS
+    rating_kw: float = math.nan
+    route: tuple[Point, ...] = ()  # its shape, in either direction
+    corridor: Hashable = None  # branches between two buses are one component if this is the same too
+    opened_by: Element | None = None  # the switch that keeps it open, which may be the element itself
+    open_bus: int | None = None  # the end at which it is open, where the file says
+    can_close: bool = True
 
 
 @dataclass(frozen=True, slots=True)
 class Tap:
-    """Where something draws power: at `bus`, or part of the way along the line from there to `other_end`."""
+    """Where something draws power: at `bus`, or part of the way along a branch that ends there."""
 
     bus: int
-    other_end: int | None = None
+    branch: Branch | None = None
     position: Point | None = None
 
 
@@ -52,8 +64,10 @@ class Load:
     element: Element
     tap: Tap
     people: float
-    kw: float = 0.0
+    kw: float = math.nan
     geometry: str = ""  # WKT
+    customers: float = math.nan
+    scaling: float = 1.0  # of `kw`
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +78,16 @@ class Facility:
     capacity: float
     priority: float
     backup_days: float
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """Something that an import decided, and where."""
+
+    kind: str  # source, tie, opened loop, join or island
+    id: str
+    note: str
+    path: tuple[Point, ...]
 
 
 @dataclass
@@ -81,4 +105,6 @@ class Feeder:
     branches: list[Branch] = field(default_factory=list)
     loads: list[Load] = field(default_factory=list)
     facilities: list[Facility] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    why_cut_off: str = ""  # the cause and the cure, where the reader knows why some loads have no supply
     people_rule: str = f"estimated from the loads, at one person for every {KW_PER_PERSON:g} kW"

@@ -9,7 +9,8 @@ from typing import Any
 from engine.community import Community
 from engine.errors import InputError
 from gis_data.importers.assembly import assemble
-from gis_data.importers.feeder import Feeder
+from gis_data.importers.feeder import Feeder, Mark
+from gis_data.importers.guesses import marks_geojson
 from gis_data.importers.opendss.files import choose_master, locate
 from gis_data.importers.opendss.reader import read_opendss
 from gis_data.importers.pandapower_json import is_pandapower, read_pandapower
@@ -20,6 +21,7 @@ from gis_data.tables.files import is_clutter, read_bytes, unpacked
 from gis_data.town.writer import community_files
 
 DEFAULT_SNAP_M = 5.0
+GUESSES_FILE = "import_guesses.geojson"
 JSON_SUFFIXES = (".json", ".geojson")
 GIS_SUFFIXES = (".shp", ".gpkg")
 _FORMATS = "Import an OpenDSS model (.dss), a pandapower network (.json) or GIS layers (.geojson, .shp, .gpkg)."
@@ -29,10 +31,12 @@ _FORMATS = "Import an OpenDSS model (.dss), a pandapower network (.json) or GIS 
 class Imported:
     community: Community
     report: ImportReport
+    marks: tuple[Mark, ...] = ()
 
     def files(self) -> dict[str, bytes]:
-        """The community's tables, with the report beside them."""
-        return community_files(self.community) | {"import_report.txt": self.report.text().encode()}
+        """The community's tables, with the report and its layer beside them."""
+        told = {"import_report.txt": self.report.text().encode(), GUESSES_FILE: marks_geojson(self.marks)}
+        return community_files(self.community) | told
 
 
 def import_network(
@@ -70,7 +74,8 @@ def import_network(
         if source.suffix.lower() != ".dss":
             raise InputError(f"{source.name}: this kind of file cannot be imported. {_FORMATS}")
         feeder = read_opendss(source, None, report)
-    return Imported(assemble(feeder, population, placement, report), report)
+    community, marks = assemble(feeder, population, placement, report)
+    return Imported(community, report, marks)
 
 
 def check_options(population: float | None, placement: Placement, snap_m: float) -> None:

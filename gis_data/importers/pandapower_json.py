@@ -5,28 +5,33 @@ pandapower's own loader imports the modules and calls the classes that a file na
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from engine.community import KW_PER_PERSON
 from engine.errors import InputError
-from gis_data.importers.feeder import KW_PER_PERSON, Branch, Element, Feeder, Load, Point, Source, Tap
+from gis_data.importers.feeder import LEAST_CABLE_NF_PER_KM, Branch, Element, Feeder, Load, Point, Source, Tap
 from gis_data.importers.report import ImportReport
 from gis_data.importers.text import as_name
 from gis_data.tables.columns import LARGEST_NUMBER
 
 Row = dict[str, Any]
 
-# table: (what one is called, the columns that hold its buses, its code in the switch table)
+# table: (what one is called, the columns that hold its buses, its code in the switch table, its asset)
 BRANCH_TABLES = {
-    "line": ("Line", ("from_bus", "to_bus"), "l"),
-    "trafo": ("Transformer", ("hv_bus", "lv_bus"), "t"),
-    "trafo3w": ("Transformer3w", ("hv_bus", "mv_bus", "lv_bus"), "t3"),
-    "impedance": ("Impedance", ("from_bus", "to_bus"), None),
-    "tcsc": ("TCSC", ("from_bus", "to_bus"), None),
-    "dcline": ("DCLine", ("from_bus", "to_bus"), None),
+    "line": ("Line", ("from_bus", "to_bus"), "l", ""),
+    "trafo": ("Transformer", ("hv_bus", "lv_bus"), "t", "transformer"),
+    "trafo3w": ("Transformer3w", ("hv_bus", "mv_bus", "lv_bus"), "t3", "transformer"),
+    "impedance": ("Impedance", ("from_bus", "to_bus"), "", "switch"),
+    "tcsc": ("TCSC", ("from_bus", "to_bus"), "", "switch"),
+    "dcline": ("DCLine", ("from_bus", "to_bus"), "", "cable"),
 }
+LINE_TYPES = {"ol": "overhead", "cs": "cable"}
 # table: (what one is called, the columns that add up to its MW)
 LOAD_TABLES = {
     "load": ("Load", ("p_mw",)),
@@ -59,7 +64,8 @@ def read_pandapower(document: dict[str, Any], file: str, report: ImportReport) -
         net.problems.append(f"{file}: no ext_grid is in service. Add one at the bus that feeds the network.")
     if net.problems:
         raise InputError(*net.problems)
-    report.note_each("Open switches, which stay open", net.open_switches)
+    report.note_each("Elements that are open at both ends, where closing the tie means closing both", net.open_twice)
+    report.note_each("Tables of positions that cannot be read, left out", net.unreadable)
     report.note_each("Elements out of service, left out", net.out_of_service)
     report.note_each(
         "Tables that count as neither sources nor people, apart from a slack generator",
@@ -75,7 +81,8 @@ class _Net:
     problems: list[str] = field(default_factory=list)
     bus_number: dict[str, int] = field(default_factory=dict)
     dead_buses: set[int] = field(default_factory=set)
-    open_switches: list[Element] = field(default_factory=list)
+    open_twice: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
     out_of_service: list[Element] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -90,6 +97,8 @@ class _Net:
             return {}
         try:
             frame = _unwrapped(self.tables[table]["_object"])
+            if "features" in frame:  # a GeoDataFrame
+                return {as_name(one["id"]): {**one["properties"], "geo": one["geometry"]} for one in frame["features"]}
             if "columns" in frame:
                 rows = [dict(zip(frame["columns"], cells, strict=True)) for cells in frame["data"]]
                 by_index = dict(zip(map(as_name, frame["index"]), rows, strict=True))
@@ -102,6 +111,13 @@ class _Net:
             raise InputError(
                 f"{self.file}: the table '{table}' cannot be read. Save the network again with pandapower.to_json."
             ) from None
+
+    def optional_rows(self, table: str) -> dict[str, Row]:
+        try:
+            return self.rows(table)
+        except InputError:
+            self.unreadable.append(table)
+            return {}
 
     def complain(self, table: str, index: str, problem: str) -> None:
         self.problems.append(f"{self.file}, table {table}, row {index}: {problem}")
@@ -125,7 +141,10 @@ class _Net:
 
 
 def _read_buses(net: _Net) -> None:
-    older_positions = net.rows("bus_geodata")
+    older_positions = net.optional_rows("bus_geodata")
+    match net.tables.get("bus_geodata"):
+        case {"crs": str(crs)} if code := re.fullmatch(r"(?i)epsg:\d+", crs):
+            net.feeder.crs = code[0]
     for bus, (index, row) in enumerate(net.rows("bus").items()):
         element = _element("Bus", index, row)
         net.bus_number[index] = bus
@@ -134,61 +153,114 @@ def _read_buses(net: _Net) -> None:
             net.dead_buses.add(bus)
         if kv := _finite(row.get("vn_kv")):
             net.feeder.bus_kv[bus] = kv
-        if position := _position(_unwrapped(row.get("geo")), older_positions.get(index, {})):
-            net.feeder.positions[bus] = position
+        if points := _points(row, older_positions.get(index, {})):
+            net.feeder.positions[bus] = points[0]
 
 
-def _position(geo: Any, older: Row) -> Point | None:
-    match geo:
-        case {"coordinates": [x, y, *_]}:
-            x, y = _finite(x), _finite(y)
+def _points(row: Row, older: Row) -> tuple[Point, ...]:
+    """The position of a bus or the shape of a line, from its own row or its row of the older geodata."""
+    match _unwrapped(row.get("geo")) or older.get("geo") or older:
+        case {"coordinates": [[*_], *_] as pairs} | {"coords": [[*_], *_] as pairs} if "x" not in older:
+            pass
+        case {"coordinates": [x, y, *_]} | {"x": x, "y": y}:
+            pairs = [[x, y]]
         case _:
-            x, y = _finite(older.get("x")), _finite(older.get("y"))
-    return None if x is None or y is None else (x, y)
+            pairs = [[older.get("x"), older.get("y")]]
+    figures = [[_finite(value) for value in pair[:2]] for pair in pairs if isinstance(pair, list) and len(pair) > 1]
+    return tuple((x, y) for x, y in figures if x is not None and y is not None)
 
 
-def _read_switches(net: _Net) -> set[tuple[str, str, int]]:
-    """Adds the closed switches between buses. Returns the kind, index and bus of each open end of a branch."""
-    open_at = set()
+def _read_switches(net: _Net) -> dict[tuple[str, str, int], Element]:
+    """Adds the switches between buses. Returns the open one at each end of a branch, by its kind, index and bus."""
+    open_at = {}
     for index, row in net.rows("switch").items():
         element, bus = _element("Switch", index, row), net.bus("switch", index, row, "bus")
-        if not row.get("closed", True):
-            net.open_switches.append(element)
-            open_at.add((str(row.get("et")), as_name(row.get("element")), bus))
-        elif row.get("et") == "b":
+        opened_by = None if row.get("closed", True) else element
+        if row.get("et") == "b":
             ends = bus, net.bus("switch", index, row, "element")
             if net.dead_buses.isdisjoint(ends):
-                net.feeder.branches.append(Branch(element, ends))
+                rating_kw = _rating_kw({"max_i_ka": row.get("in_ka")}, net.feeder.bus_kv.get(bus), "")
+                net.feeder.branches.append(Branch(element, ends, rating_kw=rating_kw, opened_by=opened_by))
+        elif opened_by:
+            open_at[str(row.get("et")), as_name(row.get("element")), bus] = element
     return open_at
 
 
-def _read_branches(net: _Net, open_at: set[tuple[str, str, int]], report: ImportReport) -> None:
-    opened = {(code, index) for code, index, _ in open_at}
+def _read_branches(net: _Net, open_at: dict[tuple[str, str, int], Element], report: ImportReport) -> None:
     counts = dict.fromkeys(("lines", "open_lines", "transformers"), 0)
-    for table, (kind, columns, code) in BRANCH_TABLES.items():
+    has_switches, routes, spare = bool(net.rows("switch")), _routes(net), []
+    for table, (kind, columns, code, asset) in BRANCH_TABLES.items():
         for index, row in net.rows(table).items():
             element = _element(kind, index, row)
             buses = [net.bus(table, index, row, column) for column in columns]
-            if not net.in_service(element, row):
+            switches = {bus: open_at[code, index, bus] for bus in buses if (code, index, bus) in open_at}
+            if table == "line" and not has_switches and not row.get("in_service", True):
+                spare.append(element)
+                switches = {buses[1]: element}
+            elif net.in_service(element, row):
+                counts["lines"] += table == "line"
+                counts["open_lines"] += table == "line" and bool(switches)
+                counts["transformers"] += table.startswith("trafo")
+            else:
                 continue
-            is_open = (code, index) in opened
-            counts["lines"] += table == "line"
-            counts["open_lines"] += table == "line" and is_open
-            counts["transformers"] += table.startswith("trafo")
-            closed = [bus for bus in buses if bus not in net.dead_buses and (code, index, bus) not in open_at]
-            length_m = max(_finite(row.get("length_km")) or 0, 0) * 1000
-            if not (is_open and len(columns) == 2):
-                net.feeder.branches += [Branch(element, ends, length_m) for ends in pairwise(closed)]
+            live = [(bus, column) for bus, column in zip(buses, columns, strict=True) if bus not in net.dead_buses]
+            live.sort(key=lambda terminal: terminal[0] in switches)
+            for (start, _), (end, column) in pairwise(live):
+                branch = Branch(
+                    element,
+                    (start, end),
+                    length_m=max(_finite(row.get("length_km")) or 0, 0) * 1000,
+                    asset=asset or _line_asset(row),
+                    rating_kw=_rating_kw(row, net.feeder.bus_kv.get(start), column),
+                    route=routes.get(index, ()) if table == "line" else (),
+                    opened_by=switches.get(end),
+                    open_bus=end if end in switches else None,
+                )
+                net.feeder.branches.append(branch)
+            if len(switches) > 1:
+                net.open_twice.append(f"{element} ({' and '.join(map(str, switches.values()))})")
     report.counts |= counts
+    report.note_each(
+        "Lines out of service, taken as open points since the network has no switches",
+        spare,
+        "Delete from ties.csv any that cannot be used.",
+    )
+
+
+def _line_asset(row: Row) -> str:
+    is_cable = (_finite(row.get("c_nf_per_km")) or 0) > LEAST_CABLE_NF_PER_KM
+    return LINE_TYPES.get(str(row.get("type")), "cable" if is_cable else "overhead")
+
+
+def _rating_kw(row: Row, kv: float | None, terminal: str) -> float:
+    """By the current that it may carry, or by the power of the transformer's winding at this terminal."""
+    mva = _finite(row.get("sn_mva" if "vk_percent" in row else f"sn_{terminal.removesuffix('_bus')}_mva"))
+    if (ka := _finite(row.get("max_i_ka"))) and kv:
+        mva = math.sqrt(3) * kv * ka
+    if mva is None or mva <= 0:
+        return math.nan
+    return 1000 * mva * math.prod(abs(_finite(row.get(column)) or 1) for column in ("df", "parallel"))
+
+
+def _routes(net: _Net) -> dict[str, tuple[Point, ...]]:
+    """The shapes of the lines by index, but for those that lie far from every bus: they are of another drawing."""
+    older, buses = net.optional_rows("line_geodata"), np.array(list(net.feeder.positions.values()))
+    if not len(buses):
+        return {}
+    middle, reach = buses.mean(axis=0), 2 * np.ptp(buses, axis=0).max()
+    routes = {index: _points(row, older.get(index, {})) for index, row in net.rows("line").items()}
+    return {index: route for index, route in routes.items() if route and np.abs(route - middle).max() <= reach}
 
 
 def _read_loads(net: _Net, report: ImportReport) -> None:
     scaled_kw = 0.0
     for element, bus, kw, scaling in _loads(net):
-        net.feeder.loads.append(Load(element, Tap(bus), kw * scaling / KW_PER_PERSON, kw))
+        net.feeder.loads.append(Load(element, Tap(bus), kw * scaling / KW_PER_PERSON, kw, scaling=scaling))
         scaled_kw += kw * scaling
     if not math.isclose(scaled_kw, sum(load.kw for load in net.feeder.loads)):
-        report.notes.append(f"After the scaling column the loads come to {scaled_kw:,.0f} kW. People follow that.")
+        report.notes.append(
+            f"After the scaling column the loads come to {scaled_kw:,.0f} kW. People and load_kw follow that."
+        )
 
 
 def _loads(net: _Net) -> Iterator[tuple[Element, int, float, float]]:

@@ -18,7 +18,8 @@ def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Com
     shapes = shapely.from_wkt(np.array([text or None for text in drawn], dtype=object))
     groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]
     report = ImportReport(town.name)
-    lon_lat = put_at(np.vstack([*groups, shapely.get_coordinates(shapes)]), at, unit_m, report)
+    points = np.vstack([*groups, shapely.get_coordinates(shapes)])
+    lon_lat = put_at(points, at, unit_m, report)(points)
     network, zones, facilities, corners = np.split(lon_lat, np.cumsum([len(group) for group in groups]))
     texts = tuple(
         text or "" for text in shapely.to_wkt(shapely.set_coordinates(shapes, corners), rounding_precision=-1)

@@ -32,6 +32,7 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
     network = _read_network(components, geographic)
     zones = _read_zones(tables["zones"], components, network, geographic)
     facilities = _read_facilities(tables["facilities"], components, network, geographic)
+    one, other = (_references(ties, end, components, network.ids) for end in ("from", "to"))
     community = Community(
         name=name,
         network=network,
@@ -41,7 +42,7 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
         travel_minutes=_read_travel(tables, zones, facilities),
         fragility=read_fragility(tables["fragility"]),
         repair_days=read_repair_days(tables["repair_days"]),
-        ties=read_ties(ties, *(_references(ties, end, components, network.ids) for end in ("from", "to")), network),
+        ties=read_ties(ties, one, other, network),
         background=read_background(tables["background"], geographic),
         warnings=tuple(warning for table in tables.values() for warning in table.warnings),
     )

@@ -9,7 +9,8 @@ from itertools import compress
 
 import shapely
 
-from gis_data.importers.feeder import KW_PER_PERSON, PEOPLE_PER_CUSTOMER
+from engine.community import KW_PER_PERSON
+from gis_data.importers.feeder import PEOPLE_PER_CUSTOMER
 from gis_data.importers.gis.layers import Feature
 from gis_data.importers.report import ImportReport
 from gis_data.tables.columns import LARGEST_NUMBER

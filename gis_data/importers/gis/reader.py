@@ -167,7 +167,7 @@ def _add_network(
         transmission = "transmission" in " ".join([*line.kinds, line.layer.lower()])
         transmission |= columns.number(line, KV_COLUMNS) > HIGHEST_DISTRIBUTION_KV
         feeder.branches.append(
-            Branch(Element("Line", line.name), (start, end), span.end_m - span.start_m, transmission)
+            Branch(Element("Line", line.name), (start, end), span.end_m - span.start_m, transmission, "overhead")
         )
 
 
@@ -207,9 +207,9 @@ class _Taps:
             branch = next((branch for branch in branches if at_m <= self.spans[branch].end_m), branches[-1])
             span, (start, end) = self.spans[branch], self.feeder.branches[branch].ends
             from_start_m, from_end_m = at_m - span.start_m, span.end_m - at_m
-            near, far = (start, end) if from_start_m <= from_end_m else (end, start)
+            near = start if from_start_m <= from_end_m else end
             at_junction = min(from_start_m, from_end_m) <= self.wiring.snap_m
-            taps.append(Tap(near, None if at_junction else far, (x, y)))
+            taps.append(Tap(near, None if at_junction else self.feeder.branches[branch], (x, y)))
         return taps
 
 
@@ -220,7 +220,7 @@ def _add_loads(feeder: Feeder, customers: list[Feature], taps: _Taps, columns: C
         areas = shapely.get_dimensions(shapes) == 2
         outlines[areas] = shapely.to_wkt(reproject(shapes[areas], feeder.crs, WGS84), rounding_precision=6)
     for customer, tap, outline in zip(customers, taps.of(customers, "Customers"), outlines, strict=True):
-        kw = columns.number(customer, KW_COLUMNS)
+        kw = columns.number(customer, KW_COLUMNS, math.nan)
         feeder.loads.append(Load(Element("Customer", customer.name), tap, columns.people(customer), kw, outline))
     feeder.people_rule = " or ".join(columns.people_rules)
     if not customers:
@@ -230,7 +230,7 @@ def _add_loads(feeder: Feeder, customers: list[Feature], taps: _Taps, columns: C
         feeder.loads = [
             Load(
                 Element("People", f"People on {branch.element.name}"),
-                Tap(*branch.ends),
+                Tap(branch.ends[0], branch),
                 branch.length_m / METRES_PER_PERSON,
             )
             for branch in feeder.branches

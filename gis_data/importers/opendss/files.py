@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from pathlib import Path, PureWindowsPath
 
 from engine.errors import InputError
@@ -29,21 +30,36 @@ def locate(reference: str, folder: Path, root: Path) -> Path | None:
 
 def find_masters(scripts: list[Path]) -> list[Path]:
     """The scripts that define a circuit, themselves or by redirects, and that no other script redirects to."""
+    import networkx as nx
+
     texts = {path: read_text(path) for path in scripts}
     redirects = {
         path: {PureWindowsPath(quoted or bare).name.lower() for quoted, bare in _REDIRECT.findall(text)}
         - {path.name.lower()}
         for path, text in texts.items()
     }
-    holders = [path for path, text in texts.items() if _NEW_CIRCUIT.search(text)]
-    included = set()
-    for holder in holders:
-        for path in scripts:
-            if holder.name.lower() in redirects[path] and holder.is_relative_to(path.parent):
-                included.add(holder)
-                if path not in holders:
-                    holders.append(path)
-    return sorted(set(holders) - included) or holders
+    reads = nx.DiGraph()
+    reads.add_nodes_from(scripts)
+    called = defaultdict(list)
+    for path in scripts:
+        called[path.name.lower()].append(path)
+    for path, names in redirects.items():
+        reads.add_edges_from(
+            (path, part) for name in names for part in called[name] if part.is_relative_to(path.parent)
+        )
+    holders = {path for path, text in texts.items() if _NEW_CIRCUIT.search(text)}
+    holders = holders.union(*(nx.ancestors(reads, holder) for holder in holders))
+    return sorted(path for path in holders if not reads.in_degree(path)) or sorted(holders)
+
+
+def without_circuit(script: Path, where: str) -> str:
+    """Why there is no circuit at this place in a script, and the cure."""
+    if _NEW_CIRCUIT.search(read_text(script)):
+        return f"{where}: this comes before 'New Circuit'. Move that line up."
+    beside = [path for path in sorted(script.parent.iterdir()) if path.suffix.lower() == ".dss" and path.is_file()]
+    masters = " or ".join(path.name for path in find_masters(beside) if path != script)
+    cure = f"{masters}, which is beside it" if masters else "the master file, the one with 'New Circuit'"
+    return f"{script.name} defines no circuit, so it is only a part of a model. Import {cure}, or the whole folder."
 
 
 def choose_master(scripts: list[Path], root: Path, name: str) -> Path:

@@ -2,80 +2,60 @@
 
 import importlib.util
 import json
-import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
-from gis_data.importers.feeder import KW_PER_PERSON, Branch, Element, Feeder, Load, Source, Tap
+from gis_data.importers.feeder import Feeder
 from gis_data.importers.report import ImportReport
+from gis_data.importers.text import read_text
 
 TIME_LIMIT_S = 180
 SKIPPED_BUT_CHANGES_THE_MODEL = ("allocateloads", "remove", "reduce", "disconnect", "connect", "distribute")
+RARE_SERIES_ELEMENTS = ("new fault", "new gicline", "new gictransformer", "new vsconverter", "new isource")
+_SAVED = re.compile(r"(?im)^! Last saved by|^Redirect BusVoltageBases")
+_SAVING_LOSES = "'Save Circuit' writes no Open commands, so add the model's own again at the end of the saved master."
 
 
 def read_opendss(master: Path, root: Path | None, report: ImportReport) -> Feeder:
     """The model may read from `root` only. With none, that is the master's folder, and line codes just above it."""
-    model = _run_engine(master, root)
-    buses = {name: bus for bus, name in enumerate(model["buses"])}
-    feeder = Feeder(master.stem if model["name"] == "source" else model["name"], master.name, list(buses))
-    feeder.positions = {buses[name]: (x, y) for name, (x, y) in model["coordinates"].items() if name in buses}
-    enabled = [found for found in model["elements"] if found["enabled"]]
-    opened = [found for found in enabled if any(found["open"])]
-    if unreadable := [found for found in enabled if not math.isfinite(found.get("kw", 0) + found.get("length_m", 0))]:
-        raise InputError(
-            *(f"{master.name}: the size of {_element(found)} is not a number. Correct it." for found in unreadable)
-        )
-    for found in enabled:
-        _add(feeder, found, [buses.get(name, -1) for name in found["buses"]])
-    if not feeder.sources:
-        raise InputError(f"{master.name}: every Vsource is disabled or open. Enable the one that feeds the network.")
+    from gis_data.importers.opendss.conversion import feeder_of  # loads networkx
 
-    report.counts |= {
-        "lines": sum(found["kind"] == "Line" for found in enabled),
-        "open_lines": sum(found["kind"] == "Line" for found in opened),
-        "transformers": sum(found["kind"] in ("Transformer", "AutoTrans") for found in enabled),
-    }
+    model = _run_engine(master, root)
     report.notes += model["notes"]
-    report.note_each("Open switches, which stay open", map(_element, opened))
-    report.note_each("Disabled elements, left out", (_element(e) for e in model["elements"] if not e["enabled"]))
+    feeder = feeder_of(model, master, report)
+    if _SAVED.search(read_text(master)):
+        report.notes.append(
+            f"OpenDSS saved this model, and switches that were open may be closed in it. {_SAVING_LOSES}"
+        )
+    report.note_each(
+        "Load shapes in actual kW whose values could not be read",
+        model["unread_shapes"],
+        "Loads that follow them keep their own kW, which is 10 unless stated. Give each shape its Pmax.",
+    )
     skipped = model["skipped"]
     report.note_each(
         "Commands that were not run, although they would change the loads or the network",
         (command for command in skipped if command in SKIPPED_BUT_CHANGES_THE_MODEL),
-        "To keep their effect, run the model in OpenDSS, use 'Save Circuit' and import what that writes.",
+        "To keep their effect, run the model in OpenDSS, use 'Save Circuit' and import what that writes. "
+        + _SAVING_LOSES,
     )
     report.note_each(
+        "Elements left out, although they can join two buses or feed one",
+        (f"{command[4:]} ×{times:,}" for command, times in skipped.items() if command in RARE_SERIES_ELEMENTS),
+        "If power reaches loads through one, put a Line in its place.",
+    )
+    noted = SKIPPED_BUT_CHANGES_THE_MODEL + RARE_SERIES_ELEMENTS
+    report.note_each(
         "Commands skipped, since they do not bear on what feeds what (generators and storage are not sources)",
-        (f"{command} ×{times:,}" for command, times in skipped.items() if command not in SKIPPED_BUT_CHANGES_THE_MODEL),
+        (f"{command} ×{times:,}" for command, times in skipped.items() if command not in noted),
     )
     return feeder
-
-
-def _element(found: dict[str, Any]) -> Element:
-    return Element(found["kind"], found["name"])
-
-
-def _add(feeder: Feeder, found: dict[str, Any], buses: list[int]) -> None:
-    element = _element(found)
-    for bus, kv in zip(buses, found.get("kv", ()), strict=False):
-        feeder.bus_kv[bus] = max(kv, feeder.bus_kv.get(bus, 0))
-    if element.kind == "Load":
-        tap = Tap(-1 if found["open"][0] else buses[0])
-        feeder.loads.append(Load(element, tap, found["kw"] / KW_PER_PERSON, found["kw"]))
-    elif element.kind == "Vsource":
-        if not found["open"][0]:
-            feeder.sources.append(Source(Element("Substation", element.name), buses[0]))
-    else:
-        closed = [bus for bus, is_open in zip(buses, found["open"], strict=True) if not is_open]
-        # A centre tap repeats a bus, and a shunt reactor or capacitor has only one.
-        chain = closed if element.kind == "Line" else dict.fromkeys(closed)
-        feeder.branches += [Branch(element, ends, max(found.get("length_m", 0), 0)) for ends in pairwise(chain)]
 
 
 def _run_engine(master: Path, root: Path | None) -> dict[str, Any]:
@@ -87,12 +67,13 @@ def _run_engine(master: Path, root: Path | None) -> dict[str, Any]:
     master = master.resolve()
     module_path = os.pathsep.join(str(Path(entry).resolve()) for entry in (str(Path(__file__).parents[3]), *sys.path))
     with tempfile.TemporaryDirectory(prefix="relight-") as scratch:
-        result = Path(scratch, "result.json")
+        result, trail = Path(scratch, "result.json"), Path(scratch, "trail")
         job = {
             "master": str(master),
             "root": str(root.resolve() if root else master.parent),
             "library_above": root is None,
             "result": str(result),
+            "trail": str(trail),
         }
         try:
             finished = subprocess.run(
@@ -108,10 +89,10 @@ def _run_engine(master: Path, root: Path | None) -> dict[str, Any]:
                 f"{master.name}: reading the model took longer than the limit of {TIME_LIMIT_S} s. Import a part of it."
             ) from None
         if not result.exists():
-            raise InputError(
-                f"{master.name}: OpenDSS crashed on this model (exit code {finished.returncode}). "
-                "Check that the model compiles in OpenDSS itself."
-            )
+            where = trail.read_bytes().decode(errors="replace").rpartition("\n")[2] if trail.exists() else ""
+            crashed = f"OpenDSS crashed on this {'line' if where else 'model'} (exit code {finished.returncode})."
+            cure = "Look for a list with too many values, or put ! before it." if where else "Check that it compiles."
+            raise InputError(f"{where or master.name}: {crashed} {cure}")
         model = json.loads(result.read_text(encoding="utf-8"))
     if "problems" in model:
         raise InputError(*model["problems"])

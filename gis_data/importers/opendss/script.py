@@ -14,20 +14,24 @@ from pathlib import Path
 from engine.errors import SHOWN_PROBLEMS, InputError
 from engine.limits import MAX_FILE_BYTES
 from gis_data.importers.feeder import Point
+from gis_data.importers.opendss.coordinates import coordinate_rows, point_of
 from gis_data.importers.opendss.files import locate
+from gis_data.importers.opendss.load_shapes import LoadShapes
 from gis_data.importers.opendss.syntax import QUOTES, Parameter, spelt_out, statements
 from gis_data.importers.text import read_text
-from gis_data.tables.columns import LARGEST_NUMBER
 
 # Lines and transformers take their phases and windings from these.
 LIBRARY_CLASSES = {"linecode", "xfmrcode", "linegeometry", "linespacing", "wiredata", "cndata", "tsdata"}
-NETWORK_CLASSES = {"circuit", "vsource", "line", "transformer", "autotrans", "reactor", "capacitor", "load"}
+NETWORK_CLASSES = {"circuit", "vsource", "line", "transformer", "autotrans", "reactor", "capacitor", "upfc", "load"}
 SWITCHING_CLASSES = {"swtcontrol", "fuse", "recloser", "relay"}
 PASSED_CLASSES = LIBRARY_CLASSES | NETWORK_CLASSES | SWITCHING_CLASSES
 # The classes above refer to these by name. They can read files or load libraries, so only their names are passed on.
 CURVE_CLASSES = {"loadshape", "growthshape", "spectrum", "xycurve", "tcc_curve"}
 GENERATOR_CLASSES = {"generator", "pvsystem", "storage"}
-PASSED_OPTIONS = {"allocationfactors", "cfactors", "defaultbasefrequency"}
+PASSED_OPTIONS = {"allocationfactors", "cfactors", "defaultbasefrequency", "allowduplicates", "controlmode"}
+# Other builds of OpenDSS have these. None of them joins two buses.
+FOREIGN_CLASSES = {"windgen", "generic5", "fmonitor", "pvsystem2", "storage2", "invcontrol2", "storagecontroller2"}
+SOLVE = "solve"  # in place of a power flow, switch controls act
 
 MAX_FILES_READ = 50_000
 MAX_NESTING = 50
@@ -37,7 +41,6 @@ _OUTSIDE = (
     "or import a folder or zip that holds the whole model."
 )
 _VARIABLE = re.compile(r"(?<![^\s,])@[^\s,.]*")
-_COORDINATE_FILE = re.compile(r"(coord|xy|latlon).*\.(csv|dat|dss|txt)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Script:
     skipped: Counter[str] = field(default_factory=Counter)
     coordinates: dict[str, Point] = field(default_factory=dict)  # by bus, in lower case
     spelling: dict[str, str] = field(default_factory=dict)  # the engine puts "class.name" into lower case
+    written: dict[str, dict[str, str]] = field(default_factory=dict)  # the named properties of lines and their codes
+    shapes: LoadShapes = field(default_factory=LoadShapes)
     where: str = ""
     incomplete: bool = False  # a redirected file could not be read
 
@@ -81,18 +86,6 @@ class Script:
         self.problems.append(f"{self.where}: {problem}")
         if len(self.problems) >= SHOWN_PROBLEMS:
             raise InputError(*self.problems)
-
-    def find_coordinates(self, buses: set[str]) -> None:
-        """Many models leave their coordinates for a plotting script to load: take the file that fits best."""
-        found = {
-            path: {bus: point for _, bus, point in _coordinate_rows(read_text(path)) if point and bus in buses}
-            for path in sorted(self.master.parent.iterdir())
-            if _COORDINATE_FILE.search(path.name) and path.is_file() and not path.is_symlink()
-        }
-        if any(found.values()):
-            best = max(found, key=lambda path: len(found[path]))
-            self.coordinates = found[best]
-            self.notes.append(f"The model loads no coordinates, so they were read from {best.name}, beside it.")
 
     def _run(self, path: Path) -> Iterator[str]:
         self._open_files.append(path)
@@ -136,6 +129,8 @@ class Script:
                 self._change_folder(target)
             case "var":
                 self._variables |= {name.lower(): value for name, value in rest}
+            case "reset" if target[:1].lower() in ("", "c"):
+                yield "reset controls"
             case "set" | "solve":
                 yield from self._set_options(verb, rest)
             case _:
@@ -157,7 +152,7 @@ class Script:
     def _select(self, element: str) -> bool:
         kind, dot, name = element.partition(".")
         kind, name = (kind.lower(), name) if dot else (self._active[0], element)
-        if not name or (kind not in self.vocabulary.classes and kind != "circuit"):
+        if not name or (kind not in self.vocabulary.classes and kind not in {"circuit", *FOREIGN_CLASSES}):
             self._active = ("unknown", "")
             self.complain(f"'{element[:40]}' names no element of a known class. Write it as in Line.650632.")
             return False
@@ -171,13 +166,19 @@ class Script:
         if kind == "circuit":
             self._active = ("vsource", "source")
             kind, name = (kind, name) if verb == "new" else self._active
+        if kind in ("line", "linecode"):
+            self.written.setdefault(f"{kind}.{name.lower()}", {}).update(
+                (key.lower(), text) for key, text in parameters
+            )
         if kind not in PASSED_CLASSES:
-            if verb != "new":
+            if verb == "new" and kind != "loadshape":
+                self.skipped[f"new {kind}"] += 1
+            if kind == "loadshape" and verb in ("new", "edit"):
+                parameters = self.shapes.stand_in(name, parameters, self._text_of)
+            elif verb == "new" and kind in CURVE_CLASSES | GENERATOR_CLASSES:
+                parameters = [Parameter("enabled", "no")] if kind in GENERATOR_CLASSES else []
+            else:
                 return
-            self.skipped[f"new {kind}"] += 1
-            if kind not in CURVE_CLASSES | GENERATOR_CLASSES:
-                return
-            parameters = [Parameter("enabled", "no")] if kind in GENERATOR_CLASSES else []
         if words := self._written([Parameter("", f"{kind}.{name}"), *parameters]):
             yield f"{verb} {words}"
 
@@ -197,8 +198,6 @@ class Script:
         return " ".join(words) if len(words) == len(parameters) else None
 
     def _set_options(self, verb: str, parameters: list[Parameter]) -> Iterator[str]:
-        if verb == "solve":
-            self.skipped[verb] += 1
         for name, value in parameters:
             option = spelt_out(name, self.vocabulary.options)
             if option == "datapath":
@@ -209,6 +208,8 @@ class Script:
                 self.skipped[f"set {option or 'other options'}"] += 1
             elif words := self._written([Parameter(option, value)]):
                 yield f"set {words}"
+        if verb == "solve":
+            yield SOLVE
 
     def _change_folder(self, reference: str) -> None:
         folder = locate(reference, self._folder, self.root)
@@ -233,7 +234,7 @@ class Script:
     def _read_coordinates(self, reference: str, swapped: bool) -> None:
         if path := self._find(reference):
             unread = []
-            for line, bus, point in _coordinate_rows(self._read(path)):
+            for line, bus, point in coordinate_rows(self._read(path)):
                 if point:
                     self.coordinates[bus] = (point[1], point[0]) if swapped else point
                 else:
@@ -247,7 +248,7 @@ class Script:
     def _set_bus_xy(self, parameters: list[Parameter]) -> None:
         names = ("bus", "x", "y")
         given = {spelt_out(name, names) or at: value for at, (name, value) in zip(names, parameters, strict=False)}
-        if point := _point([given.get("x", ""), given.get("y", "")]):
+        if point := point_of([given.get("x", ""), given.get("y", "")]):
             self.coordinates[given.get("bus", "").lower()] = point
         else:
             self.complain("the position cannot be read. Write it as in SetBusXY bus=650 x=200 y=350.")
@@ -265,6 +266,10 @@ class Script:
             "Upload a model of several files as one zip."
         )
         return None
+
+    def _text_of(self, reference: str) -> str:
+        path = locate(reference, self._folder, self.root)
+        return self._read(path) if path and path.is_file() else ""
 
     def _library_file(self, reference: str) -> Path | None:
         path = locate(reference, self._folder, self.root.parent) if self.library_above else None
@@ -287,19 +292,3 @@ class Script:
 
     def _shown(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix() if path.is_relative_to(self.root) else f"../{path.name}"
-
-
-def _coordinate_rows(text: str) -> Iterator[tuple[int, str, Point | None]]:
-    # A spreadsheet that writes decimal commas separates with semicolons.
-    text = re.sub(r"(?m)^[^;\n!/]*;[^;\n]*;.*", lambda row: row[0].replace(",", ".").replace(";", ","), text)
-    for line, (bus, *rest) in statements(text):
-        if bus.value or any(value for _, value in rest):
-            yield line, bus.value.partition(".")[0].lower(), _point([value for _, value in rest[:2]])
-
-
-def _point(words: list[str]) -> Point | None:
-    try:
-        x, y = map(float, words)
-    except ValueError:
-        return None
-    return (x, y) if abs(x) + abs(y) <= LARGEST_NUMBER else None

@@ -4,8 +4,9 @@ The result, written as JSON to the file that the job names, lists the circuit's 
 """
 
 import json
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,42 +14,50 @@ from typing import Any
 import opendssdirect as dss
 
 from engine.errors import InputError
-from gis_data.importers.opendss.script import Script, Vocabulary
+from gis_data.importers.opendss.circuit import elements, operate_switches
+from gis_data.importers.opendss.coordinates import coordinates_beside
+from gis_data.importers.opendss.files import without_circuit
+from gis_data.importers.opendss.script import SOLVE, Script, Vocabulary
 
-# By the engine's number for a unit of length: none, mi, kft, km, m, ft, in, cm, mm.
-METRES_PER_UNIT = (0.0, 1609.344, 304.8, 1000.0, 1.0, 0.3048, 0.0254, 0.01, 0.001)
 MAX_MEMORY_BYTES = 4 * 2**30
-ELEMENT_CLASSES = ("Vsource", "Line", "Transformer", "AutoTrans", "Reactor", "Capacitor", "Load")
 
 
-def read_model(master: Path, root: Path, library_above: bool) -> dict[str, Any]:
+def read_model(master: Path, root: Path, library_above: bool, at_line: Callable[[str], object]) -> dict[str, Any]:
+    """`at_line` is told which line of the model the engine is about to run."""
     # Vetted commands need none of these. They are off in case the vetting has a gap.
     for allow in (dss.Basic.AllowDOScmd, dss.Basic.AllowEditor, dss.Basic.AllowForms, dss.Basic.AllowChangeDir):
         allow(False)
+    dss.Text.Command("clear")
     script = Script(master, root, vocabulary(), library_above)
     for command in script.commands():
         # After a missing file, errors for want of its definitions would bury the cause.
         if not script.incomplete:
+            at_line(script.where)
             try:
-                dss.Text.Command(command)
+                operate_switches() if command == SOLVE else dss.Text.Command(command)
             except dss.DSSException as error:
+                if not dss.Basic.NumCircuits() and "circuit first" in str(error):
+                    raise InputError(*script.problems, without_circuit(master, script.where)) from None
                 script.complain(f"OpenDSS says: {_in_brief(error)}. Correct this line.")
     if script.problems:
         raise InputError(*script.problems)
     if not dss.Basic.NumCircuits():
-        raise InputError(f"{master.name}: no circuit is defined. Import the master file, the one with 'New Circuit'.")
+        raise InputError(without_circuit(master, master.name))
 
+    at_line("")
+    operate_switches()
     dss.Text.Command("MakeBusList")
     buses = dss.Circuit.AllBusNames()
-    if not script.coordinates:
-        script.find_coordinates(set(buses))
-    _operate_switches()
+    if not script.coordinates and (found := coordinates_beside(master, set(buses))):
+        name, script.coordinates = found
+        script.notes.append(f"The model loads no coordinates, so they were read from {name}, beside it.")
     return {
         "name": script.spelling.get(f"circuit.{dss.Circuit.Name()}", master.stem),
         "buses": buses,
         "coordinates": script.coordinates,
-        "elements": [element for kind in ELEMENT_CLASSES for element in _elements(kind, script.spelling)],
+        "elements": list(elements(script)),
         "skipped": script.skipped,
+        "unread_shapes": script.shapes.unread,
         "notes": script.notes,
     }
 
@@ -60,48 +69,6 @@ def vocabulary() -> Vocabulary:
         options=[executive.Option(number + 1).lower() for number in range(executive.NumOptions())],
         classes=[name.lower() for name in dss.Basic.Classes()],
     )
-
-
-def _each(kind: str) -> Iterator[str]:
-    """Makes each element of a class the active one in turn, disabled ones too."""
-    dss.Circuit.SetActiveClass(kind)
-    for name in dss.ActiveClass.AllNames() if dss.ActiveClass.Count() else []:
-        dss.Circuit.SetActiveElement(f"{kind}.{name}")
-        yield name
-
-
-def _operate_switches() -> None:
-    """A switch control that is told to open waits for a power flow, and none is run here."""
-    for _ in _each("SwtControl"):
-        if dss.CktElement.Enabled() and dss.Properties.Value("Action").lower() == "open":
-            terminal = int(dss.Properties.Value("SwitchedTerm"))
-            if dss.Circuit.SetActiveElement(dss.Properties.Value("SwitchedObj")) >= 0:
-                dss.CktElement.Open(terminal, 0)
-
-
-def _elements(kind: str, spelling: dict[str, str]) -> Iterator[dict[str, Any]]:
-    active = dss.CktElement
-    for name in _each(kind):
-        buses = [bus.partition(".")[0].lower() for bus in active.BusNames()]
-        phases = range(1, active.NumPhases() + 1)
-        element = {
-            "kind": kind,
-            "name": spelling.get(f"{kind.lower()}.{name}", name),
-            "enabled": active.Enabled(),
-            "buses": buses,
-            "open": [all(active.IsOpen(terminal + 1, phase) for phase in phases) for terminal in range(len(buses))],
-        }
-        if kind == "Vsource":
-            element["kv"] = [float(dss.Properties.Value("BasekV"))]
-        elif kind in ("Transformer", "AutoTrans"):
-            element["kv"] = [float(kv) for kv in dss.Properties.Value("kVs").strip("[]").replace(",", " ").split()]
-        elif kind == "Line":
-            dss.Lines.Name(name)
-            element["length_m"] = dss.Lines.Length() * METRES_PER_UNIT[dss.Lines.Units()]
-        elif kind == "Load":
-            dss.Loads.Name(name)
-            element["kw"] = dss.Loads.kW()
-        yield element
 
 
 def _in_brief(error: Exception) -> str:
@@ -122,7 +89,10 @@ def main() -> None:
     job = json.load(sys.stdin)
     master = Path(job["master"])
     try:
-        result = read_model(master, Path(job["root"]), job["library_above"])
+        with Path(job["trail"]).open("wb", buffering=0) as trail:  # it outlives a crash
+            result = read_model(
+                master, Path(job["root"]), job["library_above"], lambda where: trail.write(os.fsencode(f"\n{where}"))
+            )
     except InputError as error:
         result = {"problems": error.problems}
     except dss.DSSException as error:

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from engine.community import ASSETS
 from engine.errors import InputError
 from gis_data.importers import import_network
 from gis_data.town.reader import read_community
@@ -29,6 +30,18 @@ def parents(community):
     return {ids[child]: ids[parent] if parent >= 0 else None for child, parent in enumerate(community.network.parent)}
 
 
+def ties(community):
+    ids, found = community.network.ids, community.ties
+    return {tie: {ids[one], ids[other]} for tie, one, other in zip(found.ids, found.one, found.other, strict=True)}
+
+
+def column(community, name):
+    """A column of the components by id, without its blanks."""
+    cells = getattr(community.network, name)
+    cells = [[*ASSETS, ""][asset] for asset in cells] if name == "asset" else list(cells)
+    return {key: cell for key, cell in zip(community.network.ids, cells, strict=True) if cell and cell == cell}
+
+
 def people(community):
     """Each zone's component and population."""
     zones = community.zones
@@ -49,6 +62,7 @@ def refusal(source, **options):
 def assert_reads_back(community, folder):
     again = read_community(write(folder, community_files(community)))
     assert parents(again) == parents(community)
+    assert (ties(again), again.network.other_ids, again.warnings) == (ties(community), community.network.other_ids, ())
     assert again.zones.ids == community.zones.ids
     assert again.facilities.ids == community.facilities.ids
     assert again.population == pytest.approx(community.population)

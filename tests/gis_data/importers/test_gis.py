@@ -90,7 +90,7 @@ RING = [line("a", (0, 0), (100, 0)), line("b", (100, 0), (100, 100)), line("c", 
 
 def test_a_ring_is_opened_far_from_the_substation(tmp_path):
     imported = imported_from(tmp_path, SUBSTATION, *RING)
-    assert parents(imported.community) == {"S": None, "a": "S", "b": "a"}
+    assert parents(imported.community) == {"S": None, "a": "S", "b": "a", "c": "S"}
     assert imported.report.counts["loops_opened"] == 1
 
 
@@ -159,7 +159,14 @@ def test_a_yard_takes_the_lines_that_end_in_it_and_two_sources_share_a_line(tmp_
         line("e", (700, 0), (1000, 0)),
         point("flats", 380, 10, customers=4),
     )
-    assert parents(imported.community) == {"West": None, "East": None, "north": "West", "w": "West", "e": "East"}
+    assert parents(imported.community) == {
+        "West": None,
+        "East": None,
+        "north": "West",
+        "w": "West",
+        "e": "East",
+        "middle": "e",
+    }
     assert people(imported.community) == {"flats": ("w", 10)}
     assert imported.report.counts["loops_opened"] == 1
 

@@ -8,7 +8,7 @@ from gis_data.importers import import_network
 from gis_data.importers.opendss import reader as opendss
 from gis_data.importers.opendss import script as dss_script
 from gis_data.importers.opendss.syntax import split_parameters
-from tests.gis_data.importers.support import assert_reads_back, parents, people, refusal, write, zipped
+from tests.gis_data.importers.support import assert_reads_back, parents, people, refusal, ties, write, zipped
 
 dss = pytest.importorskip("opendssdirect")
 
@@ -76,11 +76,20 @@ def test_a_model_as_windows_users_write_it(tmp_path):
     imported = import_network(zipped(write(tmp_path / "model", files), tmp_path / "upload.zip"), population=100)
     community, report = imported.community, imported.report
     chain = ["source", "Sub", "Head", "AB", "Series", "CD"]
-    assert parents(community) == dict(zip(chain, [None, *chain], strict=False))
-    assert community.network.kind.tolist() == [0, 1, 2, 2, 2, 2]
+    assert parents(community) == dict(zip(chain, [None, *chain], strict=False)) | {
+        "Tie1": "Sub",
+        "Tie2": "CD",
+        "Tie3": "Head",
+    }
+    assert ties(community) == {
+        "Tie1 tie": {"Tie1", "Series"},
+        "Tie2 tie": {"Tie2", "Sub"},
+        "Tie3 tie": {"Tie3", "CD"},
+    }
+    assert community.network.kind[:6].tolist() == [0, 1, 2, 2, 2, 2]
     assert people(community) == {"One": ("Head", 20), "Two": ("CD", 80)}
     assert community.geographic
-    assert community.network.x.tolist() == [-121.51, -121.51, -121.52, -121.52, -121.52, -121.52]
+    assert community.network.x[:6].tolist() == [-121.51, -121.51, -121.52, -121.52, -121.52, -121.52]
     assert [report.counts[key] for key in ("load_kw", "open_lines", "loops_opened", "loads_cut_off")] == [57, 3, 0, 1]
     for said in ("Load Lost", "Load Gone", "Line Tie3", "export ×1", "new generator ×1", "Lines of Places.csv"):
         assert said in report.text()
@@ -91,10 +100,10 @@ def test_loops_are_opened_and_a_network_without_coordinates_is_laid_out(tmp_path
     ring = "New Line.B a b\nNew Line.C a c\nNew Line.Long b c\nNew Transformer.B buses=[b d] kvs=[12.47 .48]"
     imported = import_network(write(tmp_path, {"m.dss": MODEL + ring}) / "m.dss")
     network = imported.community.network
-    assert set(network.ids) == {"source", "Main", "Line.B", "C", "Transformer.B"}
+    assert set(network.ids) == {"source", "Main", "Line.B", "C", "Transformer.B", "Long"}
     assert imported.report.counts["loops_opened"] == 1
-    assert "Line Long, between b and c" in imported.report.text()
-    assert len(set(zip(network.x, network.y, strict=True))) == 5
+    assert "Long tie, between Long and C" in imported.report.text()
+    assert len(set(zip(network.x, network.y, strict=True))) == 6
     assert (network.y[1:] < network.y[network.parent[1:]]).all()
 
 

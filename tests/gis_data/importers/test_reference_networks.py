@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from engine.community import ASSETS
 from engine.damage import damage_from_states
 from engine.fragility import KINDS
 from engine.options import Options
@@ -25,6 +26,8 @@ NETWORKS = {
     "epri_ckt24": (1, 6058, 5222, 0, 843, 3891, 50941.74, 6059, 2, 0, 4711, False),
     "mv_oberrhein/mv_oberrhein.json": (2, 179, 181, 6, 2, 147, 61860.00, 177, 0, 0, 0, True),
 }
+# Ties, and the lines among them, which are components too.
+TIES = dict(zip(NETWORKS, [(0, 0), (2, 0), (5, 0), (11, 0), (2, 2), (6, 6)], strict=True))
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +39,8 @@ def imported(reference_data):
 def test_counts_agree_and_the_community_reads_back(imported, source, tmp_path):
     community, counts = imported(source).community, json.loads(json.dumps(imported(source).report.counts))
     assert [counts[key] for key in COUNTED.split()] == pytest.approx(NETWORKS[source], abs=0.005)
-    assert len(community.network.top_down) == counts["buses"]
+    ties, tie_lines = TIES[source]
+    assert (len(community.ties), len(community.network.top_down)) == (ties, counts["buses"] + tie_lines)
     assert (community.network.kind == KINDS.index("substation")).sum() == counts["sources"]
     assert np.isfinite([community.network.x, community.network.y]).all()
     assert_reads_back(community, tmp_path)
@@ -47,7 +51,7 @@ def test_each_network_is_planned(imported, source):
     community = imported(source).community
     state = np.random.default_rng(0).choice(5, len(community.network), p=[0.8, 0.05, 0.05, 0.05, 0.05])
     damage = damage_from_states(community, state)
-    plan = make_plan(community, damage, Options(search="none"))
+    plan = make_plan(community, damage, Options(search="none", switching=False))
     assert set(plan.recovery.schedule.component) == set(np.flatnonzero(state))
     assert 0 < plan.lower_bound <= plan.score * (1 + 1e-9)
     assert plan.recovery.curve.served[-1] == pytest.approx(community.population)
@@ -57,8 +61,22 @@ def test_oberrhein_is_two_trees_with_their_own_loads(imported):
     community = imported("mv_oberrhein/mv_oberrhein.json").community
     network, sources = community.network, community.network.parent < 0
     people = np.bincount(community.zones.component, community.zones.population, len(network))
-    assert network.downstream_sum(np.ones(len(network)))[sources].tolist() == [70, 109]
+    assert network.downstream_sum(np.arange(len(network)) < 179)[sources].tolist() == [70, 109]
     assert network.downstream_sum(people)[sources] == pytest.approx(np.array([28070, 33790]) * 0.6 / 2)
+
+
+def test_oberrhein_keeps_its_ties_ratings_and_lines(imported):
+    community = imported("mv_oberrhein/mv_oberrhein.json").community
+    network, line = community.network, community.network.index_of["Line 0"]
+    assert community.ties.ids == tuple(f"Switch {index}" for index in (14, 34, 48, 107, 144, 311))
+    assert np.nansum(network.length_m) == pytest.approx(109_000, abs=500)
+    assert (network.rating_kw[line], ASSETS[network.asset[line]]) == (
+        pytest.approx(3**0.5 * 20 * 362, abs=0.1),
+        "cable",
+    )
+    assert network.rating_kw[network.index_of["HV/MV Transformer 0"]] == 25_000
+    assert community.zones.load_kw.sum() == pytest.approx(37_116)
+    assert "7.8960483 48.4106072" in network.geometry[line]
 
 
 def test_a_zipped_feeder_is_placed_and_peopled(reference_data, tmp_path):
