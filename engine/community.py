@@ -11,7 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.fault_rates import FaultRates
 from engine.fragility import Fragility, default_repair_days, hazus_fragility
+from engine.options import Crews
 
 KM_PER_DEGREE = 111.195
 GRAVITY_PER_MINUTE = -0.1
@@ -182,6 +184,8 @@ class Community:
     ties: Ties = field(default_factory=Ties)
     warnings: tuple[str, ...] = ()  # what its reader left out or guessed; every plan repeats them
     background: Background = field(default_factory=Background)
+    fault_rates: FaultRates = field(default_factory=FaultRates)
+    roster: Crews | None = None  # the crews to plan with where none are given; only a town that ships has one
 
     @cached_property
     def link_ids(self) -> tuple[str, ...]:

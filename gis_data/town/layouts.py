@@ -2,6 +2,7 @@
 
 from engine.limits import MAX_COMPONENTS
 from gis_data.tables.layout import MAX_ROWS, Layout
+from gis_data.town.fault_rates import FAULT_RATES
 
 POSITION = ("lon", "lat", "x", "y")
 POSITION_ALIASES = {"longitude": "lon", "long": "lon", "lng": "lon", "latitude": "lat"}
@@ -69,4 +70,5 @@ REPAIR_DAYS = Layout("repair_days", ("kind", "state", "days"), numeric=("days",)
 BACKGROUND = Layout(
     "background", ("geometry",), ("kind", "name"), aliases={"wkt": "geometry"}, shape_dimensions=(0, 1, 2)
 )
-COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TIES, TRAVEL, FRAGILITY, REPAIR_DAYS, BACKGROUND)
+COMMUNITY_TABLES = (COMPONENTS, ZONES, FACILITIES, TIES, TRAVEL, FRAGILITY, REPAIR_DAYS, FAULT_RATES, BACKGROUND)
+LATER_TABLES = (TIES, FAULT_RATES, BACKGROUND)  # the first release took towns with files named nearly like these

@@ -12,6 +12,7 @@ from engine.limits import MAX_ZONE_RETAILER_PAIRS
 from gis_data.tables.columns import BLANK, Table, quoted, raise_problems
 from gis_data.tables.layout import plain_word
 from gis_data.town.curve_tables import read_fragility, read_kinds, read_repair_days
+from gis_data.town.fault_rates import read_fault_rates
 from gis_data.town.field_columns import component_columns, read_ties, zone_columns
 from gis_data.town.positions import is_geographic, read_background, read_outlines, read_positions
 from gis_data.town.sources import community_tables
@@ -43,6 +44,7 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
         fragility=read_fragility(tables["fragility"]),
         repair_days=read_repair_days(tables["repair_days"]),
         ties=read_ties(ties, one, other, network),
+        fault_rates=read_fault_rates(tables["fault_rates"]),
         background=read_background(tables["background"], geographic),
         warnings=tuple(warning for table in tables.values() for warning in table.warnings),
     )

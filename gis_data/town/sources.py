@@ -13,7 +13,7 @@ from gis_data.tables.files import ZIP_SIGNATURES, checked_zip, is_clutter, read_
 from gis_data.tables.layout import Layout, plain_word
 from gis_data.tables.reading import Book, is_named_for, open_book, read_sheet, read_table
 from gis_data.tables.xlsx_reader import CONTENT_TYPES
-from gis_data.town.layouts import COMMUNITY_TABLES, COMPONENTS, TIES, ZONES
+from gis_data.town.layouts import COMMUNITY_TABLES, COMPONENTS, LATER_TABLES, ZONES
 
 _FORMS = "A town is a folder, zip, workbook or GeoPackage with the tables components and zones."
 _LOOKALIKES = {
@@ -89,7 +89,7 @@ def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layo
             held = ", ".join(map(quoted, titles[:10])) or "nothing"
             table.complain(None, f"there is no {layout.name}{suffix}; it holds {held}. Add a table of that name.")
         elif not matches and (close := [title for title in titles if _is_nearly(title, suffix, layout)]):
-            with table.leniently(layout.name) if layout is TIES else nullcontext():
+            with table.leniently(layout.name) if layout in LATER_TABLES else nullcontext():
                 table.complain(
                     None, f"{quoted(close[0])} would be ignored. Call it {layout.name}{suffix}, or remove it."
                 )

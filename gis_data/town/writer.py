@@ -9,6 +9,7 @@ from engine.fragility import KINDS, STATES
 from gis_data.tables.csv_format import csv_bytes
 from gis_data.tables.layout import Cell, Columns, rows_of
 from gis_data.tables.xlsx_writer import xlsx_bytes
+from gis_data.town.fault_rates import fault_rate_columns
 from gis_data.town.field_columns import joined_ids
 from gis_data.town.layouts import COMMUNITY_TABLES
 from gis_data.town.positions import axes
@@ -94,6 +95,8 @@ def _tables(community: Community, template: bool) -> dict[str, list[Sequence[Cel
             "switch_hours": ties.switch_hours,
             "name": ties.names,
         }
+    if (network.asset >= 0).any() or community.fault_rates.own or template:
+        tables["fault_rates"] = fault_rate_columns(community.fault_rates)
     if background := community.background:
         tables["background"] = {"kind": background.kinds, "name": background.names, "geometry": background.geometry}
     for layout in COMMUNITY_TABLES:
