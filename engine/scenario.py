@@ -20,4 +20,9 @@ class Scenario:
         """The damage that was reported, or else the damage that the options' seed draws from the shaking."""
         if isinstance(self.event, Damage):
             return self.event
-        return sample_damage(self.community, self.event, self.options.seed)
+        return sample_damage(self.community, self.event, self.options.seed, self.options.damage_model)
+
+
+def usual_options(community: Community) -> Options:
+    """The defaults, with the town's own roster where it has one."""
+    return Options(crews=community.roster) if community.roster else Options()

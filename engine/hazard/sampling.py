@@ -5,7 +5,7 @@ depend on the magnitude or the curves either, so two variants of a town that sha
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from engine.arrays import Floats, Ints
 from engine.community import KM_PER_DEGREE, Community, Network
 from engine.damage import Damage, damage_from_states
 from engine.errors import InputError
+from engine.fragility import default_repair_days, hazus_fragility
 from engine.hazard.correlation import expected_residuals, sample_residuals
 from engine.hazard.earthquake import Earthquake
+from engine.hazard.faults import Faults, damage_from_faults, sample_faults
 from engine.hazard.geometry import LocalMap
 from engine.hazard.ground_motion import MAX_DISTANCE_KM, VS30_RANGE, GroundMotion, ask14
 from engine.hazard.shakemap import ShakeMap
@@ -24,7 +26,7 @@ FIELD_NODES = 50
 FIELD_MARGIN = 0.12  # of the town's longer side
 MIN_FIELD_MARGIN_KM = 0.3
 # Streams of their own, apart from each other and from whatever else the seed drives.
-SHAKING_STREAM, DAMAGE_STREAM = 1_001, 1_002
+SHAKING_STREAM, DAMAGE_STREAM, FAULT_STREAM = 1_001, 1_002, 1_003
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class ShakingField:
 
     lon: Floats  # ascending
     lat: Floats  # ascending
+    nearest: Ints  # component
     vs30: Floats  # m/s, of the nearest component
     median_pga_g: Floats
     pga_g: Floats
@@ -65,9 +68,39 @@ def sample_shaking(community: Community, source: Earthquake | ShakeMap, seed: in
     return Shaking(median_pga_g=motion.median_g, pga_g=_pga_g(motion, _sample_residuals(network, seed)))
 
 
-def sample_damage(community: Community, source: Earthquake | ShakeMap, seed: int) -> Damage:
+def model_for(community: Community, damage_model: str = "auto") -> str:
+    """`paper` or `field`. Left to choose, the field model for a town that says what its components are."""
+    if damage_model != "auto":
+        return damage_model
+    return "field" if (community.network.asset >= 0).any() else "paper"
+
+
+def sample_damage(community: Community, source: Earthquake | ShakeMap, seed: int, damage_model: str = "auto") -> Damage:
     """The damage from exactly the shaking that `sample_shaking` gives for this seed."""
-    return damage_from_states(community, sample_states(community, sample_shaking(community, source, seed).pga_g, seed))
+    pga_g = sample_shaking(community, source, seed).pga_g
+    if model_for(community, damage_model) == "paper":
+        damage = damage_from_states(community, sample_states(community, pga_g, seed))
+    else:
+        damage = damage_from_faults(community, faults_for(community, pga_g, source.magnitude, seed))
+    return replace(damage, warnings=unused_tables(community, damage_model))
+
+
+def unused_tables(community: Community, damage_model: str) -> tuple[str, ...]:
+    """A warning where the town brings figures for the damage model that is not the one in use."""
+    usual, own = hazus_fragility(), community.fragility
+    pairs = ((usual.median_g, own.median_g), (usual.beta, own.beta), (default_repair_days(), community.repair_days))
+    if model_for(community, damage_model) == "paper":
+        tables, other = "fault_rates" if community.fault_rates.own else "", "field"
+    else:
+        tables, other = "" if all(np.allclose(*pair) for pair in pairs) else "fragility and repair_days", "paper"
+    warning = f"The town's own {tables} did not shape this earthquake. To use them, choose the damage model {other}."
+    return (warning,) if tables and damage_model == "auto" else ()
+
+
+def faults_for(community: Community, pga_g: Floats, magnitude: float | None, seed: int) -> Faults:
+    rank = _rank_by_id(community.network)
+    luck = _generator(seed, FAULT_STREAM).random(len(rank))[rank]
+    return sample_faults(community, pga_g, magnitude, luck, lambda hit: _generator(seed, FAULT_STREAM, int(rank[hit])))
 
 
 def sample_states(community: Community, pga_g: Floats, seed: int) -> Ints:
@@ -76,9 +109,7 @@ def sample_states(community: Community, pga_g: Floats, seed: int) -> Ints:
     Drawing Φ⁻¹(u), a standard normal, is the same and needs no Φ.
     """
     network, fragility = community.network, community.fragility
-    strength = np.empty(len(network))
-    by_id = sorted(range(len(network)), key=network.ids.__getitem__)
-    strength[by_id] = _generator(seed, DAMAGE_STREAM).standard_normal(len(network))
+    strength = _generator(seed, DAMAGE_STREAM).standard_normal(len(network))[_rank_by_id(network)]
     with np.errstate(divide="ignore"):
         demand = np.log(pga_g[:, None] / fragility.median_g[network.kind]) / fragility.beta[network.kind]
     # Published curves cross; no state may be likelier to be reached than a milder one.
@@ -105,7 +136,8 @@ def shaking_field(community: Community, source: Earthquake | ShakeMap, seed: int
         known = np.unique(nearest)  # the nearest components screen off the rest, and are few however large the town
         within = expected_residuals(nodes_km, components_km[known], residuals.within[known])
         median_pga_g, pga_g = motion.median_g, _pga_g(motion, _Residuals(residuals.between, within))
-    return ShakingField(lon, lat, *(values.reshape(len(lat), len(lon)) for values in (vs30, median_pga_g, pga_g)))
+    grids = (values.reshape(len(lat), len(lon)) for values in (vs30, median_pga_g, pga_g))
+    return ShakingField(lon, lat, nearest.reshape(len(lat), len(lon)), *grids)
 
 
 def ground_motion(earthquake: Earthquake, lon: Floats, lat: Floats, vs30: Floats) -> GroundMotion:
@@ -137,10 +169,14 @@ def _check_reach(community: Community, source: Earthquake | ShakeMap) -> None:
         )
 
 
-def _generator(seed: int, stream: int) -> np.random.Generator:
+def _rank_by_id(network: Network) -> Ints:
+    return np.argsort(sorted(range(len(network)), key=network.ids.__getitem__))
+
+
+def _generator(seed: int, *stream: int) -> np.random.Generator:
     if seed < 0:
         raise InputError(f"seed is {seed}. Give a whole number, 0 or more.")
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
 
 
 def _sample_residuals(network: Network, seed: int) -> _Residuals:
