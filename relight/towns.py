@@ -8,13 +8,19 @@ from engine.options import Options
 from engine.scenario import Scenario
 from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
-from gis_data.town.testbed import load_gilroy
+from gis_data.town.testbed import SHIPPED_TOWNS, load_gilroy
 from relight._arguments import CrewsArgument, File, check_community, crews_from, options_from, shaking_from
 
 
 def load_community(path: File | None = None) -> Community:
-    """Read a town from a folder, zip, workbook or GeoPackage. With no path, Gilroy."""
-    return load_gilroy() if path is None else read_community(Path(path))
+    """Read a town from a folder, zip, workbook or GeoPackage. With no path, Gilroy.
+
+    `"gilroy-field"` is Gilroy with an invented utility's network, ties and crews.
+    """
+    if path is None:
+        return load_gilroy()
+    shipped = SHIPPED_TOWNS.get(str(path).lower())
+    return shipped() if shipped and not Path(path).exists() else read_community(Path(path))
 
 
 def sample_earthquake(
@@ -25,16 +31,18 @@ def sample_earthquake(
     fault: str | None = None,
     epicentre: tuple[float, float] | None = None,
     shakemap: File | None = None,
+    damage_model: str = "auto",
 ) -> Damage:
     """Draw the damage from an earthquake on a fault or at an epicentre (lon, lat), or from a ShakeMap's grid.xml.
 
-    The default is magnitude 6.9 on the San Andreas. The same seed gives the same damage.
+    The default is magnitude 6.9 on the San Andreas. The same seed gives the same damage. `damage_model` is
+    `paper`, `field`, or `auto`, which is `field` for a town with an `asset` column.
     """
-    options = options_from(Options(), community, {"seed": seed})
+    options = options_from(Options(), community, {"seed": seed, "damage_model": damage_model})
     return Scenario(community, shaking_from(magnitude, fault, epicentre, shakemap), options).damage()
 
 
 def load_damage(path: File, community: Community, *, crews: CrewsArgument | None = None) -> Damage:
-    """Read a damage report, as CSV or xlsx. Given the `crews`, it also checks the rows that name one."""
+    """Read a damage report, as CSV, xlsx, GeoJSON or GeoPackage. Given the `crews`, it checks that they can do it."""
     check_community(community)
     return read_damage(Path(path), community, None if crews is None else crews_from(crews))

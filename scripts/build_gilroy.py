@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -41,11 +42,14 @@ def build(source: Path, folder: Path) -> None:
     zones, facilities = _zones(source), _facilities(source)
     lines = layout.feeders(substation, {row["id"]: (row["lon"], row["lat"]) for row in facilities})
     components = _components(substation, _spans(lines, layout.cell_stops(substation)))
-    _add_vs30(components, source)
+    add_vs30(components, source)
     _attach([*zones, *facilities], components)
+    write_tables(folder, components=components, zones=zones, facilities=facilities)
 
+
+def write_tables(folder: Path, **tables: list[Row]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in {"components": components, "zones": zones, "facilities": facilities}.items():
+    for name, rows in tables.items():
         with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
             writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
             writer.writeheader()
@@ -56,7 +60,7 @@ def _zones(source: Path) -> list[Row]:
     points = pd.read_csv(source / "population_points_2010.csv")
     edges = [layout.LAT_EDGES[::-1], layout.LON_EDGES]
     counted = np.histogram2d(points["lat"], points["lon"], edges, weights=points["population"])[0][::-1]
-    population = _scale_to_whole_people(counted.ravel(), layout.POPULATION).reshape(counted.shape)
+    population = scale_to_whole_people(counted.ravel(), layout.POPULATION).reshape(counted.shape)
     zones = []
     for row, (number, lat) in enumerate(layout.ROW_LAT.items()):
         for column, (letter, lon) in enumerate(layout.COLUMN_LON.items()):
@@ -70,7 +74,7 @@ def _zones(source: Path) -> list[Row]:
     return zones
 
 
-def _scale_to_whole_people(counted: np.ndarray, total: int) -> np.ndarray:
+def scale_to_whole_people(counted: np.ndarray, total: int) -> np.ndarray:
     """By largest remainder, so that the sum is exact."""
     scaled = counted * total / counted.sum()
     whole = scaled.astype(int)
@@ -99,7 +103,7 @@ def _spans(feeders: dict[str, list[Line]], stops: list[LonLat]) -> list[Span]:
         for line in lines:
             for start, end in pairwise(line.corners):
                 cuts = sorted((p for p in {*corners, *stops} if _on(p, start, end)), reverse=start > end)
-                spans += [Span(feeder, line.name, a, b, _distance_km(a, [b])[0]) for a, b in pairwise(cuts)]
+                spans += [Span(feeder, line.name, a, b, distance_km(a, [b])[0]) for a, b in pairwise(cuts)]
     supply_and_substation = 2
     for _ in range(layout.COMPONENTS - supply_and_substation - len(spans)):
         max(spans, key=lambda span: round(span.length_km / (span.pieces + 0.5), DECIMALS)).pieces += 1
@@ -133,7 +137,7 @@ def _components(substation: LonLat, spans: list[Span]) -> list[Row]:
     return rows
 
 
-def _add_vs30(components: list[Row], source: Path) -> None:
+def add_vs30(components: list[Row], source: Path) -> None:
     grid = pd.read_csv(source / "vs30_grid.csv").pivot(index="lon", columns="lat", values="vs30")
     vs30_at = RegularGridInterpolator((grid.index, grid.columns), grid.to_numpy())
     for row in components:
@@ -143,13 +147,13 @@ def _add_vs30(components: list[Row], source: Path) -> None:
 def _attach(loads: list[Row], components: list[Row]) -> None:
     positions = [(row["lon"], row["lat"]) for row in components]
     for load in loads:
-        distance_km = _distance_km((load["lon"], load["lat"]), positions)
-        if distance_km.min() > MAX_REACH_KM:
+        away_km = distance_km((load["lon"], load["lat"]), positions)
+        if away_km.min() > MAX_REACH_KM:
             raise ValueError(f"No line reaches {load['name']}: add one to the layout.")
-        load["component"] = components[distance_km.argmin()]["id"]
+        load["component"] = components[away_km.argmin()]["id"]
 
 
-def _distance_km(origin: LonLat, points: list[LonLat]) -> np.ndarray:
+def distance_km(origin: LonLat, points: list[LonLat]) -> np.ndarray:
     return np.hypot(*LocalMap(*origin).to_km(*np.array(points).T).T)
 
 
@@ -157,13 +161,13 @@ def _position(lon: float, lat: float) -> Row:
     return {"lon": round(lon, DECIMALS), "lat": round(lat, DECIMALS)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def run(builder: Callable[[Path, Path], None], folder: Path, description: str) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("reference_data", type=Path, help="the folder that holds gilroy/")
-    parser.add_argument("--out", type=Path, default=GILROY_FOLDER, help="default: the folder that ships")
+    parser.add_argument("--out", type=Path, default=folder, help="default: the folder that ships")
     arguments = parser.parse_args()
-    build(arguments.reference_data / "gilroy", arguments.out)
+    builder(arguments.reference_data / "gilroy", arguments.out)
 
 
 if __name__ == "__main__":
-    main()
+    run(build, GILROY_FOLDER, __doc__)
