@@ -11,6 +11,7 @@ from engine.community import Community
 from engine.damage import Damage, trade_of, usual_trade
 from engine.limits import MAX_REPAIR_DAYS
 from engine.options import Crews
+from engine.recovery.rules.admission import with_real_trades
 from engine.words import listed
 from gis_data.tables.columns import Table, quoted
 
@@ -22,7 +23,7 @@ def pin_text(crew: str, first: bool) -> str:
     return "+".join(part for part in (FIRST if first else "", crew) if part)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class CrewColumns:
     """Reads those columns. Given `crews`, every job must be one that they can do as the report says."""
 
@@ -38,6 +39,7 @@ class CrewColumns:
             trades = self._one_for_each_job([text.lower() for text in self.table.text("trade")], "trade")
         unusual = {job: trade for job, trade in trades.items() if trade != usual_trade(self.community, job)}
         damage = replace(damage, trade=unusual)
+        self.crews = self.crews and with_real_trades(self.crews, damage)
         if self._check_trades(damage):
             with self.reading("crew"):
                 self._drop_other_trades(on_it, damage, "Give the job's trade, or take the crew off it.")

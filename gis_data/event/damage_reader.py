@@ -1,7 +1,8 @@
 """Damage reports, as the field sends them in."""
 
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,31 +11,53 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.community import Community
 from engine.damage import Damage, state_for_work
-from engine.errors import InputError
 from engine.fragility import STATES
 from engine.limits import MAX_REPAIR_DAYS
 from engine.options import Crews
 from engine.words import counted, listed
 from gis_data.event.damage_crews import CrewColumns
+from gis_data.event.damage_places import Placed, place_rows
+from gis_data.event.damage_words import Matches, guessed_columns, read_rows, reading_note, translate_states
 from gis_data.event.layouts import DAMAGE
 from gis_data.tables.columns import BLANK, Table, quoted, raise_problems
-from gis_data.tables.reading import read_table
 from gis_data.town.curve_tables import read_states
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class Report:
+    damage: Damage
+    placed: tuple[Placed, ...]  # the rows that gave a position in place of an id
+
+
 def read_damage(
     source: "Path | DataFrame", community: Community, crews: Crews | None = None, *, name: str | None = None
 ) -> Damage:
     """A damage report. Given `crews`, every job must be one that they can do as it says."""
-    table, network = _read_report(source, name), community.network
-    reading = table.leniently if isinstance(source, Path) and _first_release_took(table) else lambda _: nullcontext()
-    table.require("component", "Give the component's id, or delete the row.")
-    component = table.references(
-        "component", network.ids, f"a component of {community.name}", names=network.names, others=network.index_of_other
-    )
+    return read_report(source, community, crews, name=name).damage
+
+
+def read_report(
+    source: "Path | DataFrame",
+    community: Community,
+    crews: Crews | None = None,
+    *,
+    name: str | None = None,
+    matches: Matches | None = None,
+) -> Report:
+    """The damage, whose warnings say how the file was read, and where each position led."""
+    matches = matches or Matches()
+    table = read_rows(source, community.network, matches, name)
+    guessed, words = guessed_columns(table), translate_states(table, matches)
+    is_old = isinstance(source, Path) and not words and _first_release_took(table, guessed)
+    reading = table.leniently if is_old else lambda _: nullcontext()
+    unused = ("lon", "lat") if table.filled("component").all() else ()
+    if meanings := {heading: column for column, heading in guessed.items() if column not in unused} | words:
+        table.warnings.append(reading_note(table.name, meanings))
+
+    component, placed = _components(table, community)
     is_stated = table.filled("repair_days") | table.filled("repair_hours")
     table.require("state", f"Give one of {', '.join(STATES)}, or the work in repair_hours.", where=~is_stated)
     state = read_states(table, required=False)
@@ -46,31 +69,37 @@ def read_damage(
     days = np.where(np.isnan(hours), days, hours / 24)
     is_stated = ~np.isnan(days)
     usual = (component >= 0) & (state >= 0) & ~is_stated & ~table.filled("repair_days")
-    days[usual] = community.repair_days[network.kind[component[usual]], state[usual]]
+    days[usual] = community.repair_days[community.network.kind[component[usual]], state[usual]]
 
     faults = _separate_faults(table, component, state, days, is_stated)
-    damage = _added_up(len(network), component[faults], state[faults], days[faults], hours[faults])
+    damage = _added_up(len(community.network), component[faults], state[faults], days[faults], hours[faults])
+    _check_sums(table, community, component, faults[days[faults] > 0], damage)
     damage = CrewColumns(table, np.where(days == 0, BLANK, component), community, crews, reading).added_to(damage)
     raise_problems(table)
-    return replace(damage, warnings=tuple(table.warnings))
+    return Report(replace(damage, warnings=tuple(table.warnings)), placed)
 
 
-def _read_report(source: "Path | DataFrame", name: str | None) -> Table:
-    try:
-        return read_table(source, DAMAGE, name)
-    except InputError as refusal:
-        if not any("there is no column state;" in problem for problem in refusal.problems):
-            raise
-        table = read_table(source, replace(DAMAGE, required=("component",), optional=("state", *DAMAGE.optional)), name)
-        if not table.columns.keys() & {"repair_days", "repair_hours"}:
-            raise
-        return table
-
-
-def _first_release_took(table: Table) -> bool:
+def _first_release_took(table: Table, guessed: Mapping[str, str]) -> bool:
     """Whether it took this report, by ignoring the newer columns. Then what is wrong in those must not stop a plan."""
-    has_only_hours = "repair_hours" in table.columns and "repair_days" not in table.columns
-    return bool(table.filled("state").all()) and not has_only_hours
+    has_only_hours = "repair_hours" in table.columns.keys() - guessed.keys() and "repair_days" not in table.columns
+    return not has_only_hours and all(table.filled(name).all() and name not in guessed for name in DAMAGE.required)
+
+
+def _components(table: Table, community: Community) -> tuple[Ints, tuple[Placed, ...]]:
+    network, has_position = community.network, table.filled("lon") | table.filled("lat")
+    table.require("component", "Give the component's id or its lon and lat, or delete the row.", where=~has_position)
+    ties = {key.casefold() for key in community.ties.ids} - {key.casefold() for key in network.ids}
+    for row, key in enumerate(table.text("component") if ties else ()):
+        if key.casefold() in ties and key not in network.index_of_other:
+            table.complain(
+                row, f"{quoted(key)} is a tie, which cannot break. Name the line beside it, or delete the row."
+            )
+            table.columns["component"][row], has_position[row] = "", False
+    what = f"a component of {community.name}"
+    component = table.references("component", network.ids, what, names=network.names, others=network.index_of_other)
+    placed = place_rows(table, has_position & (component == BLANK), community)
+    component[list(placed)] = [each.component for each in placed.values()]
+    return component, tuple(placed.values())
 
 
 def _read_hours(table: Table, state: Ints, days: Floats) -> Floats:
@@ -90,12 +119,11 @@ def _read_hours(table: Table, state: Ints, days: Floats) -> Floats:
 def _separate_faults(table: Table, component: Ints, state: Ints, days: Floats, is_stated: Bools) -> Ints:
     """The rows that count. The same thing said twice is one fault; two states alone may be two opinions of one."""
     ids, counts = table.text("component"), (component >= 0) & ~np.isnan(days)
-    said = zip(component.tolist(), state.tolist(), days.tolist(), strict=True)
-    counts[[row for row, _ in table.repeats(said)]] = False
-    added = []
-    for row, first in table.repeats(job if counts[row] else None for row, job in enumerate(component.tolist())):
+    spots = zip(component.tolist(), ids, table.text("lon"), table.text("lat"), strict=True)
+    where = [(job, key.casefold() or (lon, lat)) for job, key, lon, lat in spots]
+    counts[[row for row, _ in table.repeats(zip(where, state.tolist(), days.tolist(), strict=True))]] = False
+    for row, first in table.repeats(spot if counts[row] and ids[row] else None for row, spot in enumerate(where)):
         if is_stated[row] and is_stated[first]:
-            added.append(row)
             continue
         if state[row] != state[first] and min(state[row], state[first]) >= 0:
             fault = f"two different states: {STATES[state[row]]} here and {STATES[state[first]]}"
@@ -106,13 +134,22 @@ def _separate_faults(table: Table, component: Ints, state: Ints, days: Floats, i
             f"{quoted(ids[row])} has {fault} in row {table.row_numbers[first]}. "
             "Keep the right row, or give each fault its own repair_hours.",
         )
-    if added:
-        several = list(dict.fromkeys(quoted(ids[row]) for row in added))
-        table.warnings.append(
-            f"{table.name}, row {table.row_numbers[added[0]]}: the work of several faults is added up on "
-            f"{counted(len(several), 'component')} ({listed(several)}). If a row corrects another, delete the older."
-        )
     return np.flatnonzero(counts)
+
+
+def _check_sums(table: Table, community: Community, component: Ints, rows: Ints, damage: Damage) -> None:
+    last_row = {int(component[rows[each]]): int(rows[each]) for each, _ in table.repeats(component[rows].tolist())}
+    for job, row in last_row.items():
+        if damage.repair_days[job] > MAX_REPAIR_DAYS:
+            table.complain(
+                row, f"this component's faults add up past the limit of {MAX_REPAIR_DAYS:,} days. Give less."
+            )
+    if last_row:
+        table.warnings.append(
+            f"{table.name}, row {table.row_numbers[min(last_row.values())]}: the work of several faults is added up on "
+            f"{counted(len(last_row), 'component')} ({listed([quoted(community.network.ids[job]) for job in last_row])}"
+            "). If a row corrects another, delete the older."
+        )
 
 
 def _added_up(components: int, component: Ints, state: Ints, days: Floats, hours: Floats) -> Damage:
