@@ -6,13 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.community import Community
-from engine.options import Options
 from engine.progress import Progress, silent
-from engine.study.answers import DEFAULT_CONFIDENCE, DEFAULT_DEADLINE_DAYS, Target
+from engine.scenario import usual_options
+from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.design import DEFAULT_SCENARIOS, StudyDesign
 from engine.study.summary import summarise
 from gis_data.saved.study_folder import run_study
-from relight._arguments import CrewsArgument, File, crews_from, heuristic_from, options_from, shaking_from
+from relight._arguments import (
+    CrewsArgument,
+    File,
+    check_community,
+    crews_from,
+    heuristic_from,
+    options_from,
+    shaking_from,
+)
 from relight._guest import claim
 
 if TYPE_CHECKING:
@@ -40,7 +48,7 @@ def study(
     fault: str | None = None,
     epicentre: tuple[float, float] | None = None,
     shakemap: File | None = None,
-    deadline_days: float = DEFAULT_DEADLINE_DAYS,
+    deadline_days: float | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
     strengthen: bool = True,
     jobs: int | None = None,
@@ -51,24 +59,26 @@ def study(
     """Meet the same sampled earthquakes with every heuristic, search and number of crews, in the folder `out`.
 
     Called again on the same folder, it goes on from where it stopped. Other options are those of `plan`.
+    The deadline is 14 days unless given, or 1 under the field damage model.
     """
     claim("dashboard")
     from dashboard.study.report import write_report
 
-    target = Target(deadline_days, confidence)
+    check_community(community)
     design = StudyDesign(
         community,
         shaking_from(magnitude, fault, epicentre, shakemap),
-        options_from(Options(), community, options | {"jobs": jobs}),
+        options_from(usual_options(community), community, options | {"jobs": jobs}),
         scenarios,
         crews=tuple(map(crews_from, _listed(crews))),
         heuristics=tuple(heuristic_from(each, community) for each in _listed(heuristic)),
         searches=tuple(_listed(search)),
         strengthen=strengthen,
     )
+    Target.of(design, deadline_days, confidence)  # a bad one is refused before the work
     results = run_study(design, Path(out), jobs=jobs, scheduler=scheduler, progress=progress)
-    report = write_report(results, Path(out), target.deadline_days, target.confidence)
-    return Study(results.table, summarise(results, target.deadline_days, target.confidence), report)
+    report = write_report(results, Path(out), deadline_days, confidence)
+    return Study(results.table, summarise(results, deadline_days, confidence), report)
 
 
 def _listed(values: Any) -> list[Any]:

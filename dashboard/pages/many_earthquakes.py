@@ -21,10 +21,12 @@ One earthquake is an anecdote. A study samples the shaking and the damage again 
 earthquake in the sidebar, plans every one, and answers:
 
 - **What to expect:** how long until power is back, the chance of meeting a deadline, and which zones wait longest.
-- **How many crews:** the fewest that meet your deadline 9 times in 10, or why no number can.
-- **What to strengthen:** the person-days that a stronger substation or stretch of line would save.
+- **How many crews:** the fewest that meet your deadline 9 times in 10, or why no number can, and of which trade.
+- **What to strengthen:** the person-days that a stronger substation or stretch of line would save, and
+  what each tie is worth.
 
-Charts appear with the first results. You can visit other pages meanwhile, or stop and go on later.
+Charts appear with the first results. You can visit other pages meanwhile, or stop and go on later. Closing the tab
+ends the study.
 """
 
 
@@ -57,7 +59,7 @@ def render() -> None:
         elif len(results) < study.design.scenarios:
             st.caption(f"Stopped after {len(results):,} of {counted(study.design.scenarios, 'earthquake')}.")
     if results:
-        st.caption(escape(sample_finding(results)))
+        st.caption(escape(" ".join([sample_finding(results), *study.design.warnings])))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             view = controls.choose_view(results)
             with st.container(horizontal=True, width="content"):

@@ -12,6 +12,7 @@ from dashboard.plan.charts import damage_bars
 from dashboard.plan.findings import facility_names, share_of
 from dashboard.plan.tables import show_table
 from dashboard.tab import state
+from dashboard.tab.downloads import offer_download
 from dashboard.tab.screen import page_width
 from dashboard.widgets import theme
 from dashboard.widgets.text import escape
@@ -19,12 +20,17 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.fragility import KINDS, STATES
 from engine.hazard.earthquake import Earthquake
-from engine.hazard.sampling import ShakingField, sample_shaking, shaking_field
+from engine.hazard.faults import BY_LENGTH, SUBJECTS, expected_faults, line_km, liquefied_share, subjects_of
+from engine.hazard.sampling import Shaking, ShakingField, model_for, sample_shaking, shaking_field
 from engine.hazard.shakemap import ShakeMap
 from engine.words import counted, number
+from gis_data.tables.csv_format import csv_bytes
+from gis_data.tables.layout import rows_of
+from gis_data.town.fault_rates import fault_rate_columns
 
 MAP_SHARE = 0.72
 POPULATION = "Population"
+SUBJECT_LABELS = {"overhead": "Overhead line", "service": "Service drop", "transmission": "Transmission line"}
 
 
 def render() -> None:
@@ -36,9 +42,14 @@ def render() -> None:
     field = (
         state.remember("field", (town, source, seed), partial(shaking_field, town, source, seed)) if source else None
     )
+    shaking = source and state.remember("shaking", (town, source, seed), partial(sample_shaking, town, source, seed))
+    by_asset = model_for(town, scenario.options.damage_model) == "field"
     st.title(escape(_headline(town, damage, None if inputs.damage else source)), anchor=False)
 
     grounds = _grounds(town, source, field)
+    if by_asset and source and field and shaking and town.network.liquefaction.any():
+        percent = 100 * liquefied_share(town, shaking.pga_g, source.magnitude)[field.nearest].ravel()
+        grounds["Liquefaction"] = Shading("Chance that the ground liquefies (%)", percent, theme.HARM_RAMP, (0, 25))
     with st.container(horizontal=True):
         ground = st.segmented_control("Colour the ground by", grounds, default=next(iter(grounds)), required=True)
         offered = [name for name in OVERLAYS if name not in ("Zones", "Fault") or source]
@@ -50,10 +61,12 @@ def render() -> None:
         width = round(page_width() * MAP_SHARE) - 20
         town_map(town, grounds[ground], None if ground == POPULATION else field, damage, source, overlays, width)
     with figures.container(gap="xsmall"):
-        if source:
-            _shaking(town, source, seed)
+        if source and shaking:
+            _shaking(town, source, shaking)
         if damage:
             _damage(town, damage)
+    if by_asset and damage and source and shaking and not inputs.damage:
+        _field_model(town, damage, shaking, source.magnitude)
     if len(town.facilities):
         _facilities(town)
 
@@ -62,6 +75,8 @@ def _headline(town: Community, damage: Damage | None, source: Earthquake | Shake
     if not damage:
         return f"{town.name} has {counted(len(town.zones), 'zone')} on {counted(len(town.network), 'component')}."
     share = f"{share_of(damage.count, len(town.network))} of {town.name}’s network"
+    if damage.hands_on:  # a few faults are no share worth telling
+        share = f"{counted(damage.count, 'part')} of the network of {town.name}"
     if not source:
         return f"The damage report has {share} in need of repair."
     if isinstance(source, ShakeMap):
@@ -83,8 +98,7 @@ def _grounds(town: Community, source: Earthquake | ShakeMap | None, field: Shaki
     return grounds | {POPULATION: Shading("People in the zone", town.zones.population, theme.PEOPLE_RAMP)}
 
 
-def _shaking(town: Community, source: Earthquake | ShakeMap, seed: int) -> None:
-    shaking = state.remember("shaking", (town, source, seed), partial(sample_shaking, town, source, seed))
+def _shaking(town: Community, source: Earthquake | ShakeMap, shaking: Shaking) -> None:
     st.metric(
         "Shaking in town",
         f"{shaking.pga_g.mean():.2f} g",
@@ -101,17 +115,45 @@ def _shaking(town: Community, source: Earthquake | ShakeMap, seed: int) -> None:
 
 
 def _damage(town: Community, damage: Damage) -> None:
-    st.metric("Work for one crew", counted(round(damage.repair_days.sum(), 1), "day"))
+    def work(days: float) -> str:
+        return counted(round(days * 24, 1), "hour") if damage.hands_on else counted(round(days, 1), "day")
+
+    st.metric("Work for one crew", work(damage.repair_days.sum()))
     substations = np.flatnonzero(town.network.kind == KINDS.index("substation"))
     if len(broken := substations[damage.repair_days[substations] > 0]):
         worst = broken[damage.repair_days[broken].argmax()]
         name = town.network.names[worst] or f"Substation {town.network.ids[worst]}"
-        days = counted(damage.repair_days[worst], "day")
+        days = work(damage.repair_days[worst])
         st.caption(escape(f"{name} has {STATES[damage.state[worst]]} damage, and needs {days}."))
     elif len(substations):
         st.caption("No substation needs repair.")
     st.markdown("**Components by damage**")
     st.plotly_chart(damage_bars(damage), config={"displayModeBar": False}, alt="Components in each damage state")
+
+
+def _field_model(town: Community, damage: Damage, shaking: Shaking, magnitude: float | None) -> None:
+    subject, rates = subjects_of(town), town.fault_rates
+    of_each = (None, line_km(town), expected_faults(town, shaking.pga_g, magnitude), damage.repair_days > 0)
+    pieces, km, expected, jobs = (np.bincount(subject, values, len(SUBJECTS)) for values in of_each)
+    table = pd.DataFrame(
+        {
+            "Asset": [SUBJECT_LABELS.get(name, name.capitalize()) for name in SUBJECTS],
+            "In town": [f"{km[at]:,.1f} km" if at in BY_LENGTH else f"{pieces[at]:,}" for at in range(len(SUBJECTS))],
+            "Faults to expect in such shaking": expected,
+            "Jobs in this earthquake": jobs,
+            "Hours of work": np.bincount(subject, damage.repair_days * 24, len(SUBJECTS)),
+            "Trade": [rates.value(name, "trade") for name in SUBJECTS],
+        }
+    )
+    st.markdown("#### Where the damage comes from", anchors=False)
+    own = f" You have replaced {counted(len(rates.own), 'figure')}." if rates.own else ""
+    st.caption(
+        "The field model draws faults by length of line, by asset and by ground. **Its rates are assumed:** they are "
+        f"of the order that utilities have recorded, and are fitted to no record of this town.{own} To use your own, "
+        "edit the table and bring it back on the Your data page."
+    )
+    show_table(table[pieces > 0])
+    offer_download("Fault rates CSV", "-fault_rates.csv", lambda: csv_bytes(rows_of(fault_rate_columns(rates))))
 
 
 def _facilities(town: Community) -> None:

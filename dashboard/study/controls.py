@@ -18,9 +18,10 @@ from engine.hazard.earthquake import Earthquake
 from engine.hazard.shakemap import ShakeMap
 from engine.limits import MAX_CREWS, MAX_REPAIR_DAYS
 from engine.options import Crews, Options, PriorityList
-from engine.study.answers import DEFAULT_CONFIDENCE, DEFAULT_DEADLINE_DAYS, Target
+from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.design import DEFAULT_SCENARIOS, MAX_SCENARIOS
 from engine.study.results import StudyResults
+from engine.study.rosters import fewest_for_every_trade, has_rules, resized
 
 QUICK_CANDIDATES = 20_000
 QUICK_STEPS = 7_000_000  # candidates times components: a large network gets fewer candidates, as each takes longer
@@ -63,13 +64,15 @@ def choose_settings() -> Settings:
     options, own_list = inputs.options, inputs.priority_list
     here = len(options.crews)
     quick_candidates = min(QUICK_CANDIDATES, max(100, round(QUICK_STEPS // len(inputs.community.network), -2)))
-    usual_counts = sorted({max(1, here // 2), here, min(2 * here, MAX_CREWS), min(4 * here, MAX_CREWS)})
+    fewest = len(fewest_for_every_trade(options.crews))
+    usual_counts = sorted({max(fewest, here // 2), *(min(times * here, MAX_CREWS) for times in (1, 2, 4))})
     scenarios = st.number_input(
         "Earthquakes", 1, MAX_SCENARIOS, step=50, width=140, **_choice("scenarios", DEFAULT_SCENARIOS)
     )
     counts = st.text_input(
         "Crew counts",
-        help="Every count meets the same earthquakes.",
+        help="Every count meets the same earthquakes"
+        + (", and keeps the roster’s mix of trades and shifts." if has_rules(options.crews) else "."),
         width=170,
         **_choice("crews", ", ".join(map(str, usual_counts))),
     )
@@ -94,23 +97,27 @@ def choose_settings() -> Settings:
     if not heuristics or not searches:
         raise InputError("There is no policy to study. Under Policies, choose at least one heuristic and one search.")
     candidates = options.candidates or (quick_candidates if quick else None)
+    start = options.start if any(options.crews.shifts) else None  # only shifts follow the clock
     return Settings(
         inputs.community,
         inputs.shakemap or inputs.earthquake,
-        replace(options, candidates=candidates, start=None, uncertainty=0, time_limit=Options.time_limit),
+        replace(options, candidates=candidates, start=start, uncertainty=0, time_limit=Options.time_limit),
         scenarios,
-        tuple(options.crews if count == here else Crews.numbered(count) for count in _read_counts(counts)),
+        tuple(resized(options.crews, count) for count in _read_counts(counts, fewest)),
         tuple(own_list if own_list and name == OWN_LIST else name for name in heuristics),
         tuple(searches),
         strengthen,
     )
 
 
-def _read_counts(text: str) -> list[int]:
+def _read_counts(text: str, fewest: int) -> list[int]:
     words = re.findall(r"[^\s,;]+", text)
     if not words or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
         raise InputError(f"Crew counts is {text!r}. Give whole numbers with commas between them, such as 5, 10, 20.")
-    return sorted(set(map(int, words)))
+    counts = sorted(set(map(int, words)))
+    if 0 < counts[0] < fewest:
+        raise InputError(f"Crew counts has {counts[0]}, too few for all of the roster’s trades. Give {fewest} or more.")
+    return counts
 
 
 def choose_view(results: StudyResults) -> View:
@@ -125,7 +132,7 @@ def choose_view(results: StudyResults) -> View:
         format="%g",
         width=140,
         help="The day by which the target share of people should be back.",
-        **_choice("deadline", DEFAULT_DEADLINE_DAYS),
+        **_choice("deadline", design.usual_deadline_days),
     )
     percent = st.number_input(
         "How often (%)",

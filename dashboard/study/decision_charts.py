@@ -1,6 +1,7 @@
 """Charts for what is decided before the event: how many crews to have, and what to strengthen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import cycle
 
 import plotly.graph_objects as go
 
@@ -9,6 +10,7 @@ from dashboard.study.view import View
 from dashboard.widgets import theme
 from engine.study.answers import Expectation, crews_needed, expectation
 from engine.study.estimates import Estimate
+from engine.study.field_answers import TieWorth, TradeNeed
 from engine.study.findings import with_interval
 from engine.study.stretches import Stretch
 
@@ -42,8 +44,8 @@ def outage_against_crews(view: View) -> go.Figure:
 
 
 def days_against_crews(view: View) -> go.Figure:
-    floor, up = view.results.of_each("least_days_to_threshold").mean(), f"Days until {view.threshold} are back"
-    return _against_crews(view, up, ".1f", lambda each: each.days_to_threshold, floor)
+    floor = view.results.of_each("least_days_to_threshold").mean() * view.per_day
+    return _against_crews(view, view.until_back, ".1f", lambda each: each.days_to_threshold * view.per_day, floor)
 
 
 def chance_against_crews(view: View) -> go.Figure:
@@ -55,8 +57,26 @@ def chance_against_crews(view: View) -> go.Figure:
     return figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
 
 
-def strengthening_bars(ranked: list[tuple[Stretch, Estimate]]) -> go.Figure:
-    names, savings = [stretch.name for stretch, _ in ranked], [saved for _, saved in ranked]
+def trade_lines(needs: list[TradeNeed]) -> go.Figure:
+    figure = new_figure("Crews that can do the trade", "Person-days saved, against the roster")
+    for need, colour in zip(needs, cycle(theme.SERIES)):
+        savings = [each.person_days_saved for each in need.counts]
+        figure.add_scatter(
+            x=[each.crews for each in need.counts],
+            y=[saved.value for saved in savings],
+            error_y=error_bars(savings, colour),
+            text=[with_interval(saved, ",.0f") for saved in savings],
+            name=literal(need.trade),
+            mode="lines+markers",
+            line={"color": colour, "width": 2.5},
+            marker={"size": [12 if each.crews == need.crews_now else 6 for each in need.counts]},
+            hovertemplate="%{x} crews: %{text}",
+        )
+    return figure.update_xaxes(tickformat="d", rangemode="normal")
+
+
+def saving_bars(ranked: Sequence[tuple[Stretch | TieWorth, Estimate]]) -> go.Figure:
+    names, savings = [part.name for part, _ in ranked], [saved for _, saved in ranked]
     figure = new_figure("Person-days saved in an average earthquake", "", height=90 + 26 * len(ranked))
     ranks = list(range(len(ranked)))
     figure.add_bar(
@@ -65,7 +85,7 @@ def strengthening_bars(ranked: list[tuple[Stretch, Estimate]]) -> go.Figure:
         orientation="h",
         marker={"color": theme.translucent(theme.BEST_POSSIBLE, 0.55)},
         error_x=error_bars(savings, theme.GUIDE),
-        hovertext=[f"{literal(stretch.name)}<br>{with_interval(saved, ',.0f')}" for stretch, saved in ranked],
+        hovertext=[f"{literal(part.name)}<br>{with_interval(saved, ',.0f')}" for part, saved in ranked],
         hoverinfo="text",
     )
     figure.update_yaxes(tickvals=ranks, ticktext=[literal(_shortened(name)) for name in names], autorange="reversed")

@@ -12,9 +12,11 @@ from dashboard.study.sections import Chart, Row, Section, ValueMap, sections_of
 from dashboard.study.view import View
 from dashboard.widgets import theme
 from engine.community import Community
+from engine.options import Crews
 from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.findings import sample_finding, source_words
 from engine.study.results import StudyResults
+from engine.words import counted
 from gis_data.saved.study_tables import study_tables
 from gis_data.tables.files import write_atomically
 from gis_data.tables.writing import to_csv
@@ -27,7 +29,7 @@ def write_report(
     results: StudyResults, folder: Path, deadline_days: float | None = None, confidence: float = DEFAULT_CONFIDENCE
 ) -> Path:
     """Write the report and its tables, for the study's best policy."""
-    target = Target.of(deadline_days, confidence)
+    target = Target.of(results.design, deadline_days, confidence)
     for name, table in study_tables(results, target).items():
         write_atomically(folder / name, to_csv(table))
     write_atomically(
@@ -42,6 +44,7 @@ def report_bytes(view: View) -> bytes:
     page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
         title=escape(f"{design.community.name}: power after an earthquake"),
         sample=escape(sample_finding(view.results)),
+        warnings="".join(f'<p class="note">Warning: {escape(warning)}</p>' for warning in design.warnings),
         answers="".join(f"<li><b>{title}.</b> {escape(section.answer)}</li>" for title, section in sections.items()),
         sections="".join(
             _section(number, title, section, design.community)
@@ -79,10 +82,14 @@ def _settings(view: View) -> dict[str, str]:
     design = view.results.design
     options, town = design.options, design.community
     priorities = [f"{key} as {people:,.0f} people" for key, people in options.priorities]
+    priorities += [f"{group} counts {weight:g} times" for group, weight in options.group_weights]
     return {
         "Town": f"{town.name}: {town.population:,.0f} people, {len(town.network):,} components",
         "Earthquakes": f"{len(view.results):,} of {design.scenarios:,}, {source_words(design)}, seed {options.seed}",
-        "Crews": ", ".join(map(str, design.crew_counts)),
+        "Damage model": "The field model, with assumed fault rates" if design.model == "field" else "The paper’s",
+        "Crews": ", ".join(map(_roster_words, design.crews)),
+        "Driving": f"{options.travel_kmh:g} km/h" if options.travel_kmh else "Takes no time",
+        "Switching": counted(len(town.ties), "tie") if options.switching and len(town.ties) else "None",
         "Policies": "; ".join(policy.label for policy in design.policies),
         "Answers are for": view.policy.label,
         "Goal": "Fewest person-days without power" if options.goal == "outage" else f"Reach {view.threshold} soonest",
@@ -92,3 +99,8 @@ def _settings(view: View) -> dict[str, str]:
         "Repairs may be interrupted": "Yes" if options.preemption else "No",
         "Candidates for each search": f"{options.candidates:,}" if options.candidates else "The usual number",
     }
+
+
+def _roster_words(crews: Crews) -> str:
+    rules = " and ".join(name for name in ("trades", "shifts") if any(getattr(crews, name)))
+    return f"{len(crews)} (with {rules})" if rules else str(len(crews))

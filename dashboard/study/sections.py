@@ -1,4 +1,4 @@
-"""What the page and the report both show: four sections, each with its answer, charts, map and table."""
+"""What the page and the report both show: sections, each with its answer, charts, map and table."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,11 +13,17 @@ from engine.arrays import Floats, Ints
 from engine.study import findings
 from engine.study.answers import expectation, gain, worth_strengthening, zone_days
 from engine.study.design import StudyDesign
-from engine.study.findings import chance_words, with_interval
+from engine.study.field_answers import trade_needs, worth_of_ties
+from engine.study.findings import chance_words, time_words, with_interval
+from engine.study.stretches import LONGEST_KM
 from engine.words import counted
 
 Row = dict[str, str]
 
+STRETCHES = {
+    "paper": "from one branch, zone or facility to the next",
+    "field": f"up to {LONGEST_KM:g} km, for as long as it has most of its people",
+}
 MOST_BARS = 12
 MOST_POLICIES_SIDE_BY_SIDE = 4  # a longer legend needs the whole width
 
@@ -56,24 +62,24 @@ class Section:
 
 def what_to_expect(view: View) -> Section:
     results, zones = view.results, view.results.design.community.zones
-    days = zone_days(results, view.policy, view.crews)
-    means = np.array([each.value if people else np.nan for each, people in zip(days, zones.population, strict=True)])
+    waits = [days * view.per_day for days in zone_days(results, view.policy, view.crews)]
+    means = np.array([each.value if people else np.nan for each, people in zip(waits, zones.population, strict=True)])
     setting = f"{view.policy.label}, {counted(view.crews, 'crew')}."
     pictures = (
         Chart("Recovery in each earthquake", setting, spread_charts.recovery_band(view)),
         ValueMap(
-            "Expected days without power",
+            f"Expected {view.unit} without power",
             "Each zone’s mean over the earthquakes."
             + (" Nobody lives in the grey ones." * bool(np.isnan(means).any())),
-            "Days without power",
+            f"{view.unit.title()} without power",
             means,
             theme.HARM_RAMP,
             (round(float(np.nanmin(means)), 1), round(float(np.nanmax(means)), 1)),
         ),
-        Chart(f"Days until {view.threshold} are back", setting, spread_charts.days_histogram(view)),
+        Chart(view.until_back, setting, spread_charts.days_histogram(view)),
         Chart(
             "The chance of meeting any deadline",
-            f"The share of the earthquakes in which {counted(view.crews, 'crew')} reach {view.threshold} by each day.",
+            f"The share of the earthquakes in which {counted(view.crews, 'crew')} reach {view.threshold} by each time.",
             spread_charts.chance_by_day(view),
         ),
     )
@@ -82,16 +88,18 @@ def what_to_expect(view: View) -> Section:
             "Zone": zones.ids[zone],
             "Name": zones.names[zone],
             "People": f"{zones.population[zone]:,.0f}",
-            "Expected days without power": with_interval(days[zone], ".1f"),
+            f"Expected {view.unit} without power": with_interval(waits[zone], ".1f"),
         }
         for zone in np.argsort(-means, kind="stable").tolist()
         if zones.population[zone]
     ]
-    return Section(findings.expectation_finding(results, view.policy, view.crews, view.target), pictures, table)
+    answer = findings.expectation_finding(results, view.policy, view.crews, view.target)
+    measures = findings.measures_finding(results, view.policy, view.crews)
+    return Section(f"{answer} {measures}" if measures else answer, pictures, table)
 
 
 def how_many_crews(view: View) -> Section:
-    results, deadline = view.results, counted(view.target.deadline_days, "day")
+    results, deadline = view.results, view.deadline
     note = "Whiskers are 95% confidence intervals. Unlimited crews start every repair on day 0."
     paired = "Means over the same earthquakes, so differences are surer than the whiskers suggest."
     pictures = (
@@ -103,7 +111,7 @@ def how_many_crews(view: View) -> Section:
         ),
         Chart("Outage against crews", paired, decision_charts.outage_against_crews(view)),
         Chart(
-            f"Days to {view.threshold} against crews",
+            f"{view.unit.title()} to {view.threshold} against crews",
             paired,
             decision_charts.days_against_crews(view),
         ),
@@ -111,16 +119,59 @@ def how_many_crews(view: View) -> Section:
     table = []
     for crews in results.design.crew_counts:
         expected = expectation(results, view.policy, crews, view.target)
+        late = time_words(results.design, expected.late_days)
         table.append(
             {
                 "Crews": f"{crews:,}",
                 "Person-days without power": with_interval(expected.outage_person_days, ",.0f"),
-                f"Mean days to {view.threshold}": with_interval(expected.days_to_threshold, ".1f"),
-                f"In {view.target.confidence:.0%} of earthquakes": f"within {counted(expected.late_days, 'day')}",
+                f"Mean {view.unit} to {view.threshold}": with_interval(
+                    expected.days_to_threshold * view.per_day, ".1f"
+                ),
+                f"In {view.target.confidence:.0%} of earthquakes": f"within {late}",
                 f"Chance within {deadline}": chance_words(expected.chance_by_deadline),
             }
         )
     return Section(findings.crews_finding(results, view.policy, view.target), pictures, table)
+
+
+def which_trades(view: View) -> Section:
+    needs = trade_needs(view.results, view.target)
+    note = "One trade at a time, with the others as on the roster. The large dot is the roster as it is."
+    chart = Chart("More or fewer crews of each trade", note, decision_charts.trade_lines(needs), wide=True)
+    table = [
+        {
+            "Trade": need.trade,
+            "Crews that can do it": f"{need.crews_now:,}",
+            "Jobs": with_interval(need.jobs, ",.1f"),
+            "Hours of work": with_interval(need.work_hours, ",.0f"),
+            f"In {view.target.confidence:.0%} of earthquakes": f"up to {need.late_work_hours:,.0f} hours",
+        }
+        | ({"Person-days one more saves": with_interval(more.person_days_saved, ",.0f")} if more else {})
+        for need in needs
+        for more in [need.one_more]
+    ]
+    answer = findings.trades_finding(view.results, view.target) or ""
+    return Section(answer, (chart,) if view.results.design.trade_rosters else (), table)
+
+
+def which_ties(view: View) -> Section:
+    ranked = worth_of_ties(view.results)
+    note = (
+        "Each earthquake is planned twice: as it is, and without this one tie. Two that can stand in for each other "
+        "both show little. To value a new tie, add it to the town’s ties."
+    )
+    bars = decision_charts.saving_bars([(tie, tie.person_days_saved) for tie in ranked[:MOST_BARS]])
+    table = [
+        {
+            "Tie": tie.id,
+            "Name": tie.name,
+            "Person-days saved": with_interval(tie.person_days_saved, ",.0f"),
+            "Earthquakes in which it is closed": chance_words(tie.chance_of_use),
+        }
+        for tie in ranked
+    ]
+    chart = Chart("What each tie is worth", note, bars, wide=True)
+    return Section(findings.ties_finding(view.results) or "", (chart,), table)
 
 
 def what_to_strengthen(view: View) -> Section:
@@ -135,12 +186,12 @@ def what_to_strengthen(view: View) -> Section:
             "The largest savings",
             "Each earthquake is planned twice: as it is, and with this one part undamaged. Savings are for one part "
             "alone, and do not add up. Whiskers are 95% confidence intervals.",
-            decision_charts.strengthening_bars(ranked[: MOST_BARS // 3 if dwarfed else MOST_BARS]),
+            decision_charts.saving_bars(ranked[: MOST_BARS // 3 if dwarfed else MOST_BARS]),
             wide=True,
         ),
         ValueMap(
             "Where strengthening pays",
-            f"Each stretch runs from one branch, zone or facility to the next.{off_scale}",
+            f"Each stretch runs {STRETCHES[view.results.design.model]}.{off_scale}",
             "Person-days saved",
             np.repeat([saved.value for _, saved in ranked], sizes),
             theme.GAIN_RAMP[1:],  # its palest colour would not show as a line
@@ -149,7 +200,7 @@ def what_to_strengthen(view: View) -> Section:
         ),
     ]
     if dwarfed:
-        lines_alone = decision_charts.strengthening_bars(lines[:MOST_BARS])
+        lines_alone = decision_charts.saving_bars(lines[:MOST_BARS])
         pictures.insert(1, Chart("Stretches of line", "The same, without the substations.", lines_alone, wide=True))
     table = [
         {
@@ -189,10 +240,12 @@ def which_policy(view: View) -> Section:
             {
                 "Policy": policy.label,
                 "Person-days out": f"{expected.outage_person_days.value:,.0f}",
-                f"Days to {view.threshold}": f"{expected.days_to_threshold.value:.1f}",
+                f"{view.unit.title()} to {view.threshold}": f"{expected.days_to_threshold.value * view.per_day:.1f}",
                 "Compared with": gained.over.label if gained else "",
                 "Person-days saved": with_interval(gained.person_days_saved, ",.0f") if gained else "",
-                "Days sooner": with_interval(gained.days_sooner, ".1f") if gained else "",
+                f"{view.unit.title()} sooner": with_interval(gained.days_sooner * view.per_day, ".1f")
+                if gained
+                else "",
             }
         )
     answer = findings.gain_finding(results, view.policy, view.crews)
@@ -203,10 +256,11 @@ def which_policy(view: View) -> Section:
 
 def sections_of(design: StudyDesign) -> dict[str, Callable[[View], Section]]:
     """By title."""
-    strengthening = {"What to strengthen": what_to_strengthen} if design.stretches.tried else {}
     return {
         "What to expect": what_to_expect,
         "How many crews": how_many_crews,
-        **strengthening,
+        **({"Which trades": which_trades} if design.trades else {}),
+        **({"What to strengthen": what_to_strengthen} if design.stretches.tried else {}),
+        **({"Which ties": which_ties} if design.ties_tried else {}),
         "Which policy": which_policy,
     }

@@ -11,18 +11,19 @@ from dashboard.widgets import theme
 from engine.arrays import Floats
 from engine.study.answers import gain
 from engine.study.design import Policy
-from engine.words import counted
 
 MOST_CURVES = 200
 MOST_STEPS = 160
 MOST_BARS = 30
-DAYS = "Days after the earthquake"
 
 
 def _days(view: View, policies: tuple[Policy, ...]) -> Floats:
-    """Whole ticks, until a little after the last person is back."""
+    """Whole ticks, until a little after the last person is back, or under the field model nearly the last."""
     plans = [plan for policy in policies for plan in view.results.plans(policy, view.crews)]
-    last_day, tick_days = max(plan.curve.days[-1] for plan in plans), min(plan.tick_hours for plan in plans) / 24
+    tick_days, last_day = min(plan.tick_hours for plan in plans) / 24, max(plan.curve.days[-1] for plan in plans)
+    if view.results.design.model == "field":  # one slow cable to one street would squeeze all else against the axis
+        nearly_all = [plan.curve.days[np.argmax(plan.curve.served >= 0.99 * plan.curve.served[-1])] for plan in plans]
+        last_day = float(np.quantile(nearly_all, 0.95))
     step = tick_days * max(1, math.ceil(last_day / tick_days / MOST_STEPS))
     return np.arange(math.ceil(last_day / step) + 3) * step
 
@@ -34,7 +35,7 @@ def _shares_served(view: View, policy: Policy, days: Floats) -> Floats:
 
 
 def _recovery_figure(view: View) -> go.Figure:
-    figure = new_figure(DAYS, "People served")
+    figure = new_figure(f"{view.unit.title()} after the earthquake", "People served")
     figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
     add_guide(figure, f"{view.threshold} target", y=view.results.design.options.gamma)
     return figure
@@ -44,9 +45,9 @@ def recovery_band(view: View) -> go.Figure:
     days, figure = _days(view, (view.policy,)), _recovery_figure(view)
     shares, colour = _shares_served(view, view.policy, days), policy_lines(view.results.design)[view.policy]["color"]
     mean, deviation = shares.mean(axis=0), shares.std(axis=0, ddof=min(1, len(shares) - 1))
-    drawn = shares[:MOST_CURVES]
+    drawn, times = shares[:MOST_CURVES], days * view.per_day
     figure.add_scatter(
-        x=np.tile(np.append(days, np.nan), len(drawn)).astype(np.float32),
+        x=np.tile(np.append(times, np.nan), len(drawn)).astype(np.float32),
         y=np.column_stack([drawn, np.full(len(drawn), np.nan)]).ravel().astype(np.float32),
         name="Each earthquake" if len(drawn) == len(shares) else f"The first {MOST_CURVES} earthquakes",
         mode="lines",
@@ -54,7 +55,7 @@ def recovery_band(view: View) -> go.Figure:
         hoverinfo="skip",
     )
     figure.add_scatter(
-        x=np.concatenate([days, days[::-1]]),
+        x=np.concatenate([times, times[::-1]]),
         y=np.concatenate([mean + deviation, (mean - deviation)[::-1]]).clip(0, 1),
         name="± 1 standard deviation",
         mode="none",
@@ -62,8 +63,10 @@ def recovery_band(view: View) -> go.Figure:
         fillcolor=theme.translucent(colour, 0.22),
         hoverinfo="skip",
     )
-    tip = "Day %{x:.4~g}: %{y:.0%} on average<extra></extra>"
-    figure.add_scatter(x=days, y=mean, name="Mean", mode="lines", line={"color": colour, "width": 3}, hovertemplate=tip)
+    tip = f"After %{{x:.4~g}} {view.unit}: %{{y:.0%}} on average<extra></extra>"
+    figure.add_scatter(
+        x=times, y=mean, name="Mean", mode="lines", line={"color": colour, "width": 3}, hovertemplate=tip
+    )
     return figure
 
 
@@ -72,8 +75,10 @@ def mean_recoveries(view: View) -> go.Figure:
     days, figure = _days(view, design.policies), _recovery_figure(view)
     for policy, line in policy_lines(design).items():
         mean = _shares_served(view, policy, days).mean(axis=0)
-        tip = "Day %{x:.4~g}: %{y:.1%}"
-        figure.add_scatter(x=days, y=mean, name=literal(policy.label), mode="lines", line=line, hovertemplate=tip)
+        tip = f"After %{{x:.4~g}} {view.unit}: %{{y:.1%}}"
+        figure.add_scatter(
+            x=days * view.per_day, y=mean, name=literal(policy.label), mode="lines", line=line, hovertemplate=tip
+        )
     return figure
 
 
@@ -99,29 +104,30 @@ def _histogram(values: Floats, width: float, policy: Policy, colour: str) -> go.
 
 
 def days_histogram(view: View) -> go.Figure:
-    days, figure = view.scores("days_to_threshold"), new_figure(f"Days until {view.threshold} are back", "Earthquakes")
+    times, figure = view.times_to_threshold(), new_figure(view.until_back, "Earthquakes")
     colour = policy_lines(view.results.design)[view.policy]["color"]
-    figure.add_trace(_histogram(days, _bin_width(days.max(), 0.5), view.policy, colour))
-    add_guide(figure, f"Deadline, {counted(view.target.deadline_days, 'day')}", x=view.target.deadline_days)
+    figure.add_trace(_histogram(times, _bin_width(times.max(), 0.5), view.policy, colour))
+    add_guide(figure, f"Deadline, {view.deadline}", x=view.target.deadline_days * view.per_day)
     return figure.update_yaxes(tickformat=".0%")
 
 
 def chance_by_day(view: View) -> go.Figure:
-    figure = new_figure("Deadline (days)", f"Chance that {view.threshold} are back")
+    figure = new_figure(f"Deadline ({view.unit})", f"Chance that {view.threshold} are back")
     lines = policy_lines(view.results.design)
-    samples = {policy: view.scores("days_to_threshold", policy) for policy in lines}
-    end = 1.05 * max(view.target.deadline_days, 1, *(days.max() for days in samples.values()))
+    samples = {policy: view.times_to_threshold(policy) for policy in lines}
+    deadline = view.target.deadline_days * view.per_day
+    end = 1.05 * max(deadline, 1, *(times.max() for times in samples.values()))
     for policy, line in lines.items():
-        days = np.unique([0, *samples[policy], end])
+        times = np.unique([0, *samples[policy], end])
         figure.add_scatter(
-            x=days,
-            y=np.searchsorted(np.sort(samples[policy]), days, side="right") / len(samples[policy]),
+            x=times,
+            y=np.searchsorted(np.sort(samples[policy]), times, side="right") / len(samples[policy]),
             name=literal(policy.label),
             mode="lines",
             line=line | {"shape": "hv"},
-            hovertemplate="By day %{x:.4~g}: %{y:.0%}",
+            hovertemplate=f"Within %{{x:.4~g}} {view.unit}: %{{y:.0%}}",
         )
-    add_guide(figure, f"Deadline, {counted(view.target.deadline_days, 'day')}", x=view.target.deadline_days)
+    add_guide(figure, f"Deadline, {view.deadline}", x=deadline)
     return figure.update_yaxes(tickformat=".0%", range=[0, 1.03])
 
 
@@ -142,16 +148,16 @@ def served_histograms(view: View) -> go.Figure:
 
 
 def moving_averages(view: View) -> go.Figure:
-    figure = new_figure("Earthquakes sampled", f"Mean days until {view.threshold} are back")
+    figure = new_figure("Earthquakes sampled", f"Mean {view.unit} until {view.threshold} are back")
     count = np.arange(1, len(view.results) + 1)
     for policy, line in policy_lines(view.results.design).items():
         figure.add_scatter(
             x=count,
-            y=np.cumsum(view.scores("days_to_threshold", policy)) / count,
+            y=np.cumsum(view.times_to_threshold(policy)) / count,
             name=literal(policy.label),
             mode="lines" if len(count) > 10 else "lines+markers",
             line=line,
-            hovertemplate="After %{x}: %{y:.2f} days",
+            hovertemplate=f"After %{{x}}: %{{y:.2f}} {view.unit}",
         )
     return figure.update_xaxes(dtick=1 if len(count) <= 10 else None)
 

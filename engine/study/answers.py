@@ -7,12 +7,11 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.recovery.rules.schedule import EPSILON_DAYS
-from engine.study.design import Policy
+from engine.study.design import USUAL_DEADLINE_DAYS, Policy, StudyDesign
 from engine.study.estimates import Estimate, amount_of, chance_of, mean_of
 from engine.study.results import StudyResults
 from engine.study.stretches import Stretch
 
-DEFAULT_DEADLINE_DAYS = 14.0
 DEFAULT_CONFIDENCE = 0.9
 
 
@@ -20,12 +19,12 @@ DEFAULT_CONFIDENCE = 0.9
 class Target:
     """The threshold is to be reached within `deadline_days` in this share of earthquakes."""
 
-    deadline_days: float = DEFAULT_DEADLINE_DAYS
+    deadline_days: float = USUAL_DEADLINE_DAYS["paper"]
     confidence: float = DEFAULT_CONFIDENCE
 
     @classmethod
-    def of(cls, deadline_days: float | None, confidence: float) -> "Target":
-        return cls(DEFAULT_DEADLINE_DAYS if deadline_days is None else deadline_days, confidence)
+    def of(cls, design: StudyDesign, deadline_days: float | None, confidence: float) -> "Target":
+        return cls(design.usual_deadline_days if deadline_days is None else deadline_days, confidence)
 
     def __post_init__(self) -> None:
         problems = []

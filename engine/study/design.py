@@ -8,17 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.community import Community
+from engine.damage import Damage
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
-from engine.hazard.sampling import sample_damage
+from engine.hazard.sampling import model_for, sample_damage
 from engine.hazard.shakemap import ShakeMap
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.radial.rollout import refuse_endless_search
+from engine.recovery.rules.admission import admitted
+from engine.recovery.rules.cautions import cautions
 from engine.recovery.rules.demand import demand_of
+from engine.study.rosters import TradeRoster, trade_rosters, trades_needed
 from engine.study.stretches import Stretches, find_stretches
 
 MAX_SCENARIOS = 100_000
 DEFAULT_SCENARIOS = 200
+USUAL_DEADLINE_DAYS = {"paper": 14.0, "field": 1.0}  # by damage model
 SEED_LIMIT = 10**9  # a spreadsheet shows longer numbers as 1.2E+11, and saves them so
 _POOL_WORDS = {"all": "exhaustive", "n-step": "N-step", "random": "random-pool"}
 
@@ -80,7 +85,9 @@ class StudyDesign:
             demand_of(self.community, self.options)
             if not isinstance(self.source, Earthquake | ShakeMap):
                 raise InputError("A study samples its own damage. Give an earthquake or a ShakeMap, not a report.")
-            repairs = sample_damage(self.community, self.source, self.seed_of(1)).count
+            repairs = self.damage_of(1).count
+            for crews in self.crews:
+                self._admitted(crews)
         except InputError as error:
             problems += error.problems
         for heuristic, search in product(self.heuristics, self.searches):
@@ -90,6 +97,49 @@ class StudyDesign:
             except InputError as error:
                 problems += error.problems
         return list(dict.fromkeys(problems))
+
+    def _admitted(self, crews: Crews) -> Crews:
+        """The crews as a plan takes them. Raises InputError if some earthquake would need a trade that none has."""
+        trade = {job: trade for trade, job in trades_needed(self.community, self.model).items()}
+        broken = np.isin(np.arange(len(self.community.network)), list(trade))
+        damage = Damage(broken.astype(np.int64), broken.astype(float), trade=trade)
+        return admitted(self.community, damage, replace(self.options, crews=crews), None)[1].crews
+
+    @cached_property
+    def model(self) -> str:
+        return model_for(self.community, self.options.damage_model)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        town, damage = self.community, self.damage_of(1)
+        of_crews = (warning for crews in self.crews for warning in self._admitted(crews).warnings)
+        return tuple(
+            dict.fromkeys([*town.warnings, *damage.warnings, *of_crews, *cautions(town, damage, self.options)])
+        )
+
+    @cached_property
+    def roster(self) -> Crews:
+        """The crews for which trades, ties and strengthening are worked out."""
+        return self._admitted(self.options.crews)
+
+    @cached_property
+    def trades(self) -> tuple[str, ...]:
+        """Those that the study answers for: none in the paper's world."""
+        if self.model == "paper" and not any(self.roster.trades):
+            return ()
+        return tuple(trades_needed(self.community, self.model))
+
+    @cached_property
+    def trade_rosters(self) -> tuple[TradeRoster, ...]:
+        return trade_rosters(self.roster, self.trades)
+
+    @property
+    def ties_tried(self) -> int:
+        return len(self.community.ties) if self.strengthen and self.options.switching else 0
+
+    @property
+    def usual_deadline_days(self) -> float:
+        return USUAL_DEADLINE_DAYS[self.model]
 
     @property
     def crew_counts(self) -> tuple[int, ...]:
@@ -117,6 +167,9 @@ class StudyDesign:
         """Scenarios count from 1. Their seeds run on from a random start, so none comes twice."""
         start = np.random.SeedSequence(self.options.seed).generate_state(1)[0]
         return int(start) % (SEED_LIMIT - MAX_SCENARIOS) + scenario
+
+    def damage_of(self, scenario: int) -> Damage:
+        return sample_damage(self.community, self.source, self.seed_of(scenario), self.options.damage_model)
 
     def options_of(self, scenario: int) -> list[Options]:
         """The options of each of `variants`, on one core."""

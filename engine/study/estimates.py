@@ -15,6 +15,9 @@ class Estimate:
     low: float | None  # None where one earthquake is all that there is
     high: float | None
 
+    def __mul__(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.low and self.low * factor, self.high and self.high * factor)
+
 
 def mean_of(values: Floats) -> Estimate:
     """By Student's t. For a paired comparison, give the difference in each earthquake."""

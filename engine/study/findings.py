@@ -1,11 +1,14 @@
 """A study's answers in sentences, the same for the terminal, the page and the report. All are plain text."""
 
+import numpy as np
+
 from engine.hazard.shakemap import ShakeMap
 from engine.study.answers import Target, crews_needed, expectation, gain, worth_strengthening
 from engine.study.design import Policy, StudyDesign
 from engine.study.estimates import LEVEL, Estimate, mean_of
+from engine.study.field_answers import expected_measures, expected_waits, trade_needs, worth_of_ties
 from engine.study.results import StudyResults
-from engine.words import counted
+from engine.words import counted, listed
 
 FEW_SCENARIOS = 30
 
@@ -14,6 +17,16 @@ def with_interval(estimate: Estimate, form: str, unit: str = "") -> str:
     """Such as `12.5 days (11.4 to 13.6)`."""
     value = f"{estimate.value:z{form}}{unit}"
     return value if estimate.low is None else f"{value} ({estimate.low:z{form}} to {estimate.high:z{form}})"
+
+
+def time_unit(damage_model: str) -> tuple[str, int]:
+    """The word for this study's times, and how many make a day. Under the field model, few waits last one."""
+    return ("hour", 24) if damage_model == "field" else ("day", 1)
+
+
+def time_words(design: StudyDesign, days: float) -> str:
+    unit, per_day = time_unit(design.model)
+    return counted(days if per_day == 1 else round(days * per_day, 1), unit)
 
 
 def share_words(share: float) -> str:
@@ -39,10 +52,13 @@ def source_words(design: StudyDesign) -> str:
 
 def sample_finding(results: StudyResults) -> str:
     design = results.design
-    share = results.of_each("damaged").mean() / len(design.community.network)
+    damaged = results.of_each("damaged").mean()
+    harm = f"{damaged / len(design.community.network):.0%} of the network is damaged"
+    if design.model == "field":
+        harm = f"{damaged:,.1f} parts need repair, by fault rates that are assumed"
     text = (
         f"{counted(len(results), 'sampled earthquake')} in {design.community.name}, {source_words(design)}: "
-        f"on average {share:.0%} of the network is damaged."
+        f"on average {harm}."
     )
     if len(results) == 1:
         return f"{text} One earthquake is an anecdote: no figure here says what to expect."
@@ -54,12 +70,14 @@ def sample_finding(results: StudyResults) -> str:
 
 def expectation_finding(results: StudyResults, policy: Policy, crews: int, target: Target) -> str:
     expected, design = expectation(results, policy, crews, target), results.design
+    unit, per_day = time_unit(design.model)
     served = "power" if design.options.serve == "homes" else "power at home and at their shops"
     return (
         f"With {counted(crews, 'crew')}, {threshold_words(design)} of people have {served} after "
-        f"{with_interval(expected.days_to_threshold, '.1f', ' days')} on average, and within "
-        f"{counted(expected.late_days, 'day')} in {share_words(target.confidence)} of the earthquakes. The chance of "
-        f"that within {counted(target.deadline_days, 'day')} is {chance_words(expected.chance_by_deadline)}."
+        f"{with_interval(expected.days_to_threshold * per_day, '.1f', f' {unit}s')} on average, and within "
+        f"{time_words(design, expected.late_days)} in {share_words(target.confidence)} of the earthquakes. "
+        f"The chance of that within {time_words(design, target.deadline_days)} is "
+        f"{chance_words(expected.chance_by_deadline)}."
     )
 
 
@@ -77,12 +95,16 @@ def gain_finding(results: StudyResults, policy: Policy, crews: int) -> str | Non
     return f"{text}." if clear else f"{text}, which could be chance."
 
 
-def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
-    needed, design = crews_needed(results, policy, target), results.design
-    aim = (
-        f"{threshold_words(design)} back within {counted(target.deadline_days, 'day')} "
+def _aim(design: StudyDesign, target: Target) -> str:
+    return (
+        f"{threshold_words(design)} back within {time_words(design, target.deadline_days)} "
         f"in {share_words(target.confidence)} of earthquakes"
     )
+
+
+def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
+    needed, design = crews_needed(results, policy, target), results.design
+    aim = _aim(design, target)
     chance, unlimited = chance_words(needed.chance), needed.chance_with_unlimited_crews
     if needed.fewest is not None:
         text = f"The fewest crews of those studied that get {aim}: {needed.fewest:,}, with a chance of {chance}."
@@ -93,7 +115,7 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
         text = (
             f"No number of crews gets {aim}. In {share_words(1 - unlimited.value)} of those sampled, the longest "
             "repair on the way alone takes longer, and a repair takes only one crew. Even unlimited crews need "
-            f"{counted(needed.least_late_days, 'day')}: allow that, or strengthen the network."
+            f"{time_words(design, needed.least_late_days)}: allow that, or strengthen the network."
         )
         return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
     other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
@@ -125,3 +147,60 @@ def strengthening_finding(results: StudyResults) -> str | None:
             "times days of repair were tried."
         )
     return text
+
+
+def measures_finding(results: StudyResults, policy: Policy, crews: int) -> str | None:
+    """For a town that has customers or groups, or a utility's own assets."""
+    design, sentences = results.design, []
+    if design.model == "field" or not np.isnan(design.community.zones.customers).all():
+        measures = expected_measures(results, policy, crews)
+        sentences.append(
+            f"On average {with_interval(measures['customers_out'], ',.0f', ' customers')} lose power, and 90% of them "
+            f"are back after {with_interval(measures['hours_to_90_percent'], '.1f', ' hours')}."
+        )
+    groups, town = expected_waits(results, policy, crews)
+    if len(groups) > 1:
+        group, wait = next(iter(groups.items()))
+        sentences.append(
+            f"The group “{group}” waits longest: {with_interval(wait, '.1f', ' hours')} on average, "
+            f"against {town.value:.1f} for the town."
+        )
+    return " ".join(sentences) or None
+
+
+def trades_finding(results: StudyResults, target: Target) -> str | None:
+    design, needs = results.design, trade_needs(results, target)
+    if not needs:
+        return None
+    work = listed([f"{need.work_hours.value:,.0f} hours of {need.trade} work" for need in needs], len(needs))
+    text = f"An average earthquake leaves {work}."
+    if target.deadline_days:
+        crews = listed([f"{need.crews_to_finish:,} for {need.trade}" for need in needs], len(needs))
+        text += (
+            f" To finish it all within {time_words(design, target.deadline_days)} in "
+            f"{share_words(target.confidence)} of earthquakes takes at least these crews: {crews}."
+        )
+    if not (gains := {need.trade: need.one_more.person_days_saved for need in needs if need.one_more}):
+        return f"{text} Give the crews trades to see what each trade holds back."
+    if all(need.fewest for need in needs):
+        fewest = listed([f"{need.fewest:,} for {need.trade}" for need in needs], len(needs))
+        text += f" The fewest studied that get {_aim(design, target)}, cutting one trade at a time: {fewest}."
+    elif enough := [f"{need.fewest:,} for {need.trade}" for need in needs if need.fewest]:
+        text += f" The roster does not get {_aim(design, target)}. Any one of these would: {listed(enough)}."
+    else:
+        text += f" Doubling the crews of any one trade does not get {_aim(design, target)}."
+    trade = max(gains, key=lambda trade: gains[trade].value)
+    if gains[trade].value <= 0:
+        return f"{text} One more crew of any trade would have saved nothing."
+    return f"{text} One more {trade} crew saves the most: {with_interval(gains[trade], ',.0f', ' person-days')}."
+
+
+def ties_finding(results: StudyResults) -> str | None:
+    if not (ranked := worth_of_ties(results)):
+        return None
+    if (best := ranked[0]).person_days_saved.value <= 0:
+        return "Losing any one tie would have cost nothing in these earthquakes."
+    return (
+        f"The tie worth most is {best.name}: it is closed in {share_words(best.chance_of_use.value)} of the "
+        f"earthquakes, and saves {with_interval(best.person_days_saved, ',.0f', ' person-days')} in an average one."
+    )

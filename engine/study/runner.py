@@ -90,7 +90,7 @@ class _Tally:
 
 
 def _share_out(design: StudyDesign, to_do: deque[int], workers: Workers, tally: _Tally) -> None:
-    _ = design.stretches  # found once, and sent along with the design
+    _ = design.stretches, design.trade_rosters  # found once, and sent along with the design
     running: set[Future[Outcome]] = set()
     while to_do or running:
         count = workers.count()

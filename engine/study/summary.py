@@ -7,6 +7,7 @@ from engine.study import findings
 from engine.study.answers import DEFAULT_CONFIDENCE, Target, crews_needed, expectation, gain, worth_strengthening
 from engine.study.design import Policy
 from engine.study.estimates import amount_of
+from engine.study.field_answers import expected_measures, expected_waits, trade_needs, worth_of_ties
 from engine.study.results import StudyResults
 
 
@@ -15,15 +16,19 @@ def summarise(
 ) -> dict[str, Any]:
     """An estimate is {value, low, high}, with a 95% interval. `findings` says it all in sentences."""
     design, best = results.design, results.best_policy
-    target = Target.of(deadline_days, confidence)
+    target = Target.of(design, deadline_days, confidence)
     network = design.community.network
     sentences = [
         findings.sample_finding(results),
         findings.expectation_finding(results, best, design.main_crews, target),
+        findings.measures_finding(results, best, design.main_crews),
         findings.gain_finding(results, best, design.main_crews),
         findings.crews_finding(results, best, target),
+        findings.trades_finding(results, target),
         findings.strengthening_finding(results),
+        findings.ties_finding(results),
     ]
+    waits, _ = expected_waits(results, best, design.main_crews)
     return {
         "town": design.community.name,
         "scenarios": len(results),
@@ -45,6 +50,12 @@ def summarise(
             }
             for stretch, saved in worth_strengthening(results)
         ],
+        "damage_model": design.model,
+        **{name: asdict(each) for name, each in expected_measures(results, best, design.main_crews).items()},
+        "groups": [{"group": group, "mean_wait_hours": asdict(wait)} for group, wait in waits.items()],
+        "trades": [asdict(need) for need in trade_needs(results, target)],
+        "ties": [asdict(worth) for worth in worth_of_ties(results)],
+        "warnings": list(design.warnings),
         "findings": [sentence for sentence in sentences if sentence],
     }
 

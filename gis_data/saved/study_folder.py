@@ -11,7 +11,7 @@ from engine.study.outcome import Outcome
 from engine.study.results import StudyResults
 from engine.study.runner import run_scenarios
 from gis_data.saved.study_journal import Journal, open_journal
-from gis_data.saved.study_settings import check_same_settings, settings_bytes
+from gis_data.saved.study_settings import recorded_study, settings_bytes
 from gis_data.tables.files import is_clutter, write_atomically
 from gis_data.tables.writing import to_csv
 
@@ -28,7 +28,9 @@ def run_study(
     progress: Progress = silent,
 ) -> StudyResults:
     """Run what is still to do of a study. A folder that holds anything else is refused and left as it is."""
-    is_new, failed_at_once = _prepare(folder, design), False
+    is_new, failed_at_once = _prepare(folder), False
+    if (folder / SETTINGS).exists():
+        design = recorded_study(folder / SETTINGS, design)
     try:
         with open_journal(folder / JOURNAL) as journal:
             record = _Record(design, folder, journal)
@@ -50,8 +52,8 @@ def run_study(
                     folder.rmdir()
 
 
-def _prepare(folder: Path, design: StudyDesign) -> bool:
-    """Refuse a folder that is not this study's, before anything is written. Says whether it had to be made."""
+def _prepare(folder: Path) -> bool:
+    """Refuse a folder that is no study's, before anything is written. Says whether it had to be made."""
     try:
         if not folder.exists():
             folder.mkdir(parents=True, exist_ok=True)
@@ -59,9 +61,7 @@ def _prepare(folder: Path, design: StudyDesign) -> bool:
         names = sorted(entry.name for entry in folder.iterdir() if not is_clutter(entry.name))
     except OSError as error:
         raise InputError(f"{folder} cannot hold a study: {error.strerror}. Give the name of a new folder.") from None
-    if SETTINGS in names:
-        check_same_settings(folder / SETTINGS, design)
-    elif foreign := [name for name in names if not name.startswith(JOURNAL)]:
+    if SETTINGS not in names and (foreign := [name for name in names if not name.startswith(JOURNAL)]):
         raise InputError(f"{folder} holds other files, such as {foreign[0]}, and no study. Give a new or empty folder.")
     return False
 
@@ -74,7 +74,7 @@ class _Record:
         self.outcomes = journal.outcomes()
         self.next_rewrite = 0.0
         if (folder / SETTINGS).exists():
-            check_same_settings(folder / SETTINGS, design)  # again, now that no other run can write it
+            recorded_study(folder / SETTINGS, design)  # again, now that no other run can write it
         elif self.outcomes:
             raise InputError(f"{folder} has lost its {SETTINGS}, so its settings are unknown. Give a new folder.")
         else:

@@ -54,9 +54,9 @@ def open_journal(path: Path) -> Iterator[Journal]:
 
 
 def _outcome(stored: dict[str, Any]) -> Outcome:
-    stored["plans"] = tuple(map(_plan, stored["plans"]))
-    stored["saved_person_days"] = np.array(stored["saved_person_days"], dtype=float)
-    return Outcome(**stored)
+    plans = tuple(map(_plan, stored.pop("plans")))
+    stored |= {name: np.array(value, dtype=float) for name, value in stored.items() if isinstance(value, list)}
+    return Outcome(plans=plans, **stored)
 
 
 def _plan(stored: dict[str, Any]) -> PlanOutcome:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.study.answers import Target, expectation, worth_strengthening, zone_days
 from engine.study.estimates import Estimate
+from engine.study.field_answers import trade_needs, worth_of_ties
 from engine.study.results import StudyResults
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ def study_tables(results: StudyResults, target: Target) -> dict[str, "DataFrame"
         "zone_days.csv": _zone_rows(results),
         "crew_counts.csv": _crew_rows(results, target),
         "strengthening.csv": _strengthening_rows(results),
+        "tie_worth.csv": _tie_rows(results),
+        "trade_needs.csv": _trade_rows(results, target),
     }
     return {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}
 
@@ -58,6 +61,31 @@ def _strengthening_rows(results: StudyResults) -> list[dict[str, Any]]:
         | _cells("person_days_saved", saved)
         for rank, (stretch, saved) in enumerate(worth_strengthening(results), start=1)
     ]
+
+
+def _tie_rows(results: StudyResults) -> list[dict[str, Any]]:
+    return [
+        {"rank": rank, "id": tie.id, "name": tie.name, "crews": results.design.main_crews}
+        | _cells("person_days_saved", tie.person_days_saved)
+        | _cells("chance_of_use", tie.chance_of_use)
+        for rank, tie in enumerate(worth_of_ties(results), start=1)
+    ]
+
+
+def _trade_rows(results: StudyResults, target: Target) -> list[dict[str, Any]]:
+    rows = []
+    for need in trade_needs(results, target):
+        work = {"trade": need.trade, "crews_now": need.crews_now} | _cells("jobs", need.jobs)
+        work |= _cells("work_hours", need.work_hours) | {"late_work_hours": need.late_work_hours}
+        work |= {"deadline_days": target.deadline_days, "crews_to_finish": need.crews_to_finish}
+        rows += [
+            work
+            | {"crews": each.crews}
+            | _cells("person_days_saved", each.person_days_saved)
+            | _cells("chance_by_deadline", each.chance_by_deadline)
+            for each in need.counts
+        ] or [work]
+    return rows
 
 
 def _cells(name: str, estimate: Estimate) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import typer
 import relight
 from relight.cli import flags
 from relight.cli.flags import flag
-from relight.cli.terminal import print_json, print_table, progress_shown
+from relight.cli.terminal import print_json, print_table, progress_shown, warn
 
 
 @flags.with_shared_flags
@@ -18,12 +18,14 @@ def study(
     scenarios: Annotated[int | None, flag(metavar="N", help="Earthquakes to sample.", default=200)] = None,
     community: flags.Community = None,
     crews: Annotated[
-        str | None, flag(metavar="LIST", help="Counts or files of crews, as in 5,10,20.", default=10)
+        str | None,
+        flag(metavar="LIST", help="Counts or files of crews, as in 5,10,20.", default="10, or the town's own"),
     ] = None,
     heuristic: Annotated[str | None, flag(metavar="LIST", help="Base heuristics, as for plan.", default="auto")] = None,
     search: Annotated[str | None, flag(metavar="LIST", help="Searches, as for plan.", default="none,auto")] = None,
     deadline_days: Annotated[
-        float | None, flag(metavar="DAYS", help="When the threshold should be reached.", default=14)
+        float | None,
+        flag(metavar="DAYS", help="When the threshold should be reached.", default="14, or 1 under the field model"),
     ] = None,
     confidence: Annotated[
         float | None, flag(metavar="SHARE", help="In what share of earthquakes.", default=0.9)
@@ -59,6 +61,7 @@ def study(
     except KeyboardInterrupt:
         print("Stopped. Finished earthquakes are kept: run the same command again to go on.", file=sys.stderr)
         raise
+    warn(found.summary["warnings"])
     if json:
         print_json(found.summary)
     else:
@@ -71,16 +74,17 @@ def _listed(text: str | None) -> list[str] | None:
 
 
 def _print_study(summary: dict[str, Any]) -> None:
-    from engine.study.findings import share_words
+    from engine.study.findings import share_words, time_unit
 
     print("\n".join(summary["findings"]))
+    unit, per_day = time_unit(summary["damage_model"])
     share = share_words(summary["gamma"])
     print_table(
         [
             "Policy",
             "Crews",
             "Mean person-days without power",
-            f"Mean days to {share}",
+            f"Mean {unit}s to {share}",
             f"Chance by day {summary['deadline_days']:g}",
         ],
         [
@@ -88,7 +92,7 @@ def _print_study(summary: dict[str, Any]) -> None:
                 row["label"],
                 f"{row['crews']:,}",
                 f"{row['outage_person_days']['value']:,.0f}",
-                f"{row['days_to_threshold']['value']:.1f}",
+                f"{row['days_to_threshold']['value'] * per_day:.1f}",
                 share_words(row["chance_by_deadline"]["value"]),
             ]
             for row in summary["policies"]

@@ -80,7 +80,7 @@ def test_other_settings_are_refused_and_the_folder_is_left_alone(stopped, change
     [
         ("results.csv", "somebody's own", "holds other files, such as results.csv"),
         ("study.json", "[1, 2", "is damaged"),
-        ("study.json", json.dumps({"format": "relight-study", "format_version": 2}), "newer Relight"),
+        ("study.json", json.dumps({"format": "relight-study", "format_version": 3}), "newer Relight"),
         ("outcomes.sqlite", "not a database, though long enough to be one" * 9, "is damaged"),
     ],
 )
