@@ -11,6 +11,14 @@ from engine.limits import MAX_CREWS, MAX_REPAIR_DAYS
 GOALS = ("outage", "threshold")
 SERVES = ("homes", "homes+retailers")
 HEURISTICS = ("conversion", "greedy", "smart", "betweenness", "random")
+HEURISTIC_LABELS = {
+    "smart": "Most people first (smart)",
+    "conversion": "Best one-crew order (conversion)",
+    "greedy": "Quickest gain first (greedy)",
+    "betweenness": "Busiest lines first (betweenness)",
+    "random": "Random order",
+    "auto": "The best of these",
+}
 SEARCHES = ("auto", "none", "one-step", "n-step", "random", "all")
 DAMAGE_MODELS = ("auto", "paper", "field")
 DEFAULT_CREWS = 10
@@ -76,6 +84,12 @@ class PriorityList:
 
     name: str
     ids: tuple[str, ...]
+
+
+def heuristic_label(heuristic: str | PriorityList) -> str:
+    """Plain text, which may hold a user's file name."""
+    name = heuristic if isinstance(heuristic, str) else heuristic.name
+    return HEURISTIC_LABELS.get(name, f"Your list ({name})")
 
 
 @dataclass(frozen=True)

@@ -16,3 +16,7 @@ def number(value: float) -> str:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def step_words(hours: float) -> str:
+    return "a minute" if hours < 1.001 / 60 else f"{hours:g} h"

@@ -23,7 +23,7 @@ from gis_data.event.priority_list import read_priority_list
 from gis_data.event.shakemap_reader import read_shakemap
 
 File = str | PathLike[str]
-CrewsArgument = int | File | Mapping[str, float]
+CrewsArgument = int | File | Mapping[str, float] | Crews
 
 _WHOLE = ("candidates", "lookahead", "seed", "jobs")
 _REAL = ("gamma", "time_limit", "tick_hours", "uncertainty", "control_days", "travel_kmh")
@@ -124,6 +124,8 @@ def with_backups(community: Community, backup_days: Mapping[str, float] | None) 
 
 def crews_from(crews: CrewsArgument) -> Crews:
     """A count, a file, or each crew's name with its day of arrival."""
+    if isinstance(crews, Crews):
+        return crews
     if isinstance(crews, Mapping):
         return Crews(tuple(map(str, crews)), tuple(_number(f"Crew {name!r}'s day", day) for name, day in crews.items()))
     if isinstance(crews, PathLike):

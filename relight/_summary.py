@@ -1,11 +1,15 @@
 """A plan's figures as one object that JSON can hold."""
 
 import math
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from engine.recovery.advice.choices import crew_gains, holding_back, without_pins, without_switching
+from engine.recovery.advice.measures import measures_summary, weight_cost
 from engine.recovery.advice.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
+from engine.recovery.planner import quick_plan
 from engine.recovery.rules.cautions import morning_cautions
 from engine.recovery.rules.demand import facility_priority
 from engine.recovery.rules.morning import Morning, crews_moved
@@ -16,6 +20,7 @@ from engine.recovery.rules.scoring import Recovery, score_schedule
 def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
     community, options, recovery = plan.community, plan.options, plan.recovery
     carrying_on = morning_cautions(earlier, plan.damage) if earlier else []
+    gains = crew_gains(plan)
     summary = {
         "town": community.name,
         "components": len(community.network),
@@ -30,20 +35,35 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
         "interruptions": recovery.schedule.interruptions,
         "travel_km": recovery.travel_km,
         "baseline": {"heuristic": plan.baseline_heuristic, **_scores(plan.baseline)},
+        "smart": _scores(_by_smart(plan)),
         "tick_hours": plan.tick_hours,
         "lower_bound": plan.lower_bound,
-        "gap": plan.gap,
+        "gap": plan.gap if math.isfinite(plan.gap) else None,
         "optimal": plan.optimal,
         "simulations": plan.simulations,
         "seconds": plan.seconds,
         "crews_moved": crews_moved(recovery.schedule, plan.damage, options),
         "facilities": _facilities(plan),
+        "switching_steps": len(recovery.schedule.switching),
+        "without_switching": (unswitched := without_switching(plan)) and _scores(unswitched),
+        "without_pins": (unpinned := without_pins(plan)) and _scores(unpinned),
+        "crew_gains": [asdict(gain) for gain in gains],
+        "trade_holding_back": holding_back(gains),
+        **measures_summary(plan, weight_cost(plan, earlier=earlier)),
         "warnings": [*plan.warnings, *_backup_warnings(plan), *carrying_on],
     }
     if earlier:
         rest = score_schedule(community, earlier.rest.schedule, options)  # by today's measures, so that they compare
         summary["previous"] = {"day": earlier.day, **_scores(rest)}
     return summary
+
+
+def _by_smart(plan: Plan) -> Recovery:
+    """The heuristic that the dashboard compares with at first."""
+    if plan.baseline_heuristic == "smart":
+        return plan.baseline
+    options = replace(plan.options, heuristic="smart", search="none", candidates=1, tick_hours=plan.tick_hours)
+    return quick_plan(plan.community, plan.damage, options).recovery
 
 
 def _scores(recovery: Recovery) -> dict[str, float]:

@@ -12,6 +12,7 @@ from engine.recovery.advice.uncertainty import restoration_times
 from engine.recovery.planner import make_plan
 from engine.recovery.rules import plan as engine_plan
 from engine.recovery.rules.morning import Morning
+from engine.scenario import usual_options
 from gis_data.event import exports
 from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.event.damage_writer import damage_table
@@ -126,7 +127,8 @@ def plan(community: Community, damage: Damage, *, progress: Progress = silent, *
 
     `progress(message, share_done)` is called now and then. Bad input raises InputError.
     """
-    return _plan(community, damage, Options(), options, progress, None)
+    check_community(community)
+    return _plan(community, damage, usual_options(community), options, progress, None)
 
 
 def _plan(
@@ -137,7 +139,6 @@ def _plan(
     progress: Progress,
     earlier: Morning | None,
 ) -> Plan:
-    check_community(community)
     check_damage(damage)
     town = with_backups(community, given.pop("backup_days", None))
     return Plan(make_plan(town, damage, options_from(base, town, given), progress, earlier), earlier)

@@ -17,7 +17,7 @@ LAYERS = {
     "dashboard": ["script", "server", "app", "pages sidebar", "plan study uploads", "maps", "tab", "widgets"],
     "gis_data": ["importers saved", "event", "town", "tables"],
     "engine": ["study scenario", "recovery hazard"],
-    "engine.recovery": ["advice", "planner", "radial field", "solving", "rules"],
+    "engine.recovery": ["advice", "planner", "field", "radial", "solving", "rules"],
 }
 SOURCES = [path.relative_to(ROOT) for package in LAYERS[""] for path in (ROOT / package).rglob("*.py")]
 

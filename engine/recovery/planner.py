@@ -1,6 +1,9 @@
 """The one call that turns damage into a certified plan: choose a solver, check its answer, and score it."""
 
 import time
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from warnings import warn
 
 import numpy as np
@@ -9,7 +12,6 @@ from engine.community import Community
 from engine.damage import Damage
 from engine.options import Options
 from engine.progress import Progress, silent
-from engine.recovery.radial import solver as radial
 from engine.recovery.rules.admission import admitted
 from engine.recovery.rules.cautions import cautions
 from engine.recovery.rules.checks import schedule_faults
@@ -18,9 +20,11 @@ from engine.recovery.rules.plan import Plan, gap_to_bound
 from engine.recovery.rules.schedule import Schedule
 from engine.recovery.rules.scoring import Curve, Recovery, score_schedule, with_unlimited_crews
 from engine.recovery.rules.ticks import choose_tick
+from engine.recovery.rules.working import has_working_rules
 from engine.recovery.solving.compiler import announce_compiling
 from engine.recovery.solving.seam import Solver, Task
 
+QUICK_EFFORT = 0.2  # of the usual search
 OUR_BUG = "This is a bug in Relight: please report it, with the town and the damage."
 
 
@@ -42,7 +46,11 @@ def make_plan(
 ) -> Plan:
     """Plan the repairs. The result is never worse than its base heuristic, nor than the rest of an `earlier` plan."""
     damage, options = admitted(community, damage, options, earlier)
-    solver = solver or warm_up(progress)
+    if solver is None:
+        for_field = needs_field_solver(community, damage, options)
+        if for_field and not has_working_rules(damage, options):
+            warm_up(progress)  # a plan with ties is tried against one without
+        solver = warm_up(progress, for_field)
     began = time.perf_counter()
     tick_hours, warnings = choose_tick(damage, options, earlier.plan.tick_hours if earlier else None)
     task = Task(community, damage, options, tick_hours, earlier, progress)
@@ -83,11 +91,36 @@ def make_plan(
     )
 
 
-def warm_up(progress: Progress = silent) -> Solver:
+def quick_plan(
+    community: Community,
+    damage: Damage,
+    options: Options,
+    progress: Progress = silent,
+    earlier: Morning | None = None,
+    effort: float = QUICK_EFFORT,
+) -> Plan:
+    """For asking "what if" many times. With ties or working rules, the search is short and the bound loose."""
+    options = replace(options, prove=False)
+    if not needs_field_solver(community, damage, options):
+        return make_plan(community, damage, options, progress, earlier)
+    from engine.recovery.field.solver import solve
+
+    warm_up(progress, for_field=True)
+    return make_plan(community, damage, options, progress, earlier, partial(solve, effort=effort, certify=False))
+
+
+def needs_field_solver(community: Community, damage: Damage, options: Options) -> bool:
+    return (
+        has_working_rules(damage, options) or bool(damage.switched) or (options.switching and len(community.ties) > 0)
+    )
+
+
+def warm_up(progress: Progress = silent, for_field: bool = False) -> Solver:
     """Compile or load a solver's kernels, so that a plan's `seconds` are its own."""
-    announce_compiling(radial.__file__, progress)
-    radial.run_every_kernel()
-    return radial.solve
+    solver = import_module(f"engine.recovery.{'field' if for_field else 'radial'}.solver")
+    announce_compiling(str(solver.__file__), progress)
+    solver.run_every_kernel()
+    return solver.solve
 
 
 def _checked(task: Task, schedule: Schedule) -> Recovery:

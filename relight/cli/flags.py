@@ -16,7 +16,8 @@ def flag(*names: str, metavar: str | None = None, help: str, default: object) ->
 
 
 Community = Annotated[
-    Path | None, flag(metavar="PATH", help="The town: a folder, zip, workbook or GeoPackage.", default="Gilroy")
+    Path | None,
+    flag(metavar="PATH", help="The town: a folder, zip, workbook or GeoPackage, or gilroy-field.", default="Gilroy"),
 ]
 Json = Annotated[bool, flag("--json", help="Print the results as one JSON object.", default="off")]
 

@@ -109,9 +109,11 @@ def plan(
         else:
             town = relight.load_community(community)
             if damage:
-                broken = relight.load_damage(damage, town, crews=crews or DEFAULT_CREWS)
+                broken = relight.load_damage(damage, town, crews=crews or town.roster or DEFAULT_CREWS)
             else:
-                broken = relight.sample_earthquake(town, shared["seed"], **flags.shaking(shared))
+                broken = relight.sample_earthquake(
+                    town, shared["seed"], damage_model=shared["damage_model"], **flags.shaking(shared)
+                )
             result = relight.plan(town, broken, progress=progress, **options)
         progress("Writing the results", 1)
         summary = result.summary()
@@ -123,7 +125,7 @@ def plan(
     if json:
         print_json(summary)
     else:
-        print_plan(summary, result.schedule)
+        print_plan(summary, result.schedule, result.switching)
 
 
 def _reopen(

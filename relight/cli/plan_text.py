@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from engine.options import heuristic_label
+from engine.words import number, step_words
 from relight.cli.terminal import print_table
 
 if TYPE_CHECKING:
@@ -10,7 +12,7 @@ if TYPE_CHECKING:
 FIRST_JOBS = 12
 
 
-def print_plan(summary: dict[str, Any], schedule: "DataFrame") -> None:
+def print_plan(summary: dict[str, Any], schedule: "DataFrame", switching: "DataFrame") -> None:
     print(
         f"{summary['town']}: {summary['damaged']:,} of {summary['components']:,} components damaged, "
         f"{summary['population']:,.0f} people, {summary['crews']:,} crew{'s' * (summary['crews'] != 1)}."
@@ -18,22 +20,33 @@ def print_plan(summary: dict[str, Any], schedule: "DataFrame") -> None:
     if not summary["damaged"]:
         print("There is nothing to repair.")
         return
-    compared = {"Relight's plan": summary, f"{summary['baseline']['heuristic']} alone": summary["baseline"]}
-    if "previous" in summary:
-        compared["The rest of the previous plan"] = summary["previous"]
+    compared = {
+        "Relight's plan": summary,
+        "The same with no pins": summary["without_pins"],
+        "The same with no switching": summary["without_switching"],
+        heuristic_label(summary["baseline"]["heuristic"]): summary["baseline"],
+        heuristic_label("smart"): summary["smart"],
+        "The rest of the previous plan": summary.get("previous"),
+    }
     columns = {"Person-days without power": ("outage_person_days", ",.0f")}
     if _has_priorities(summary):
         columns["Counting priorities"] = ("weighted_outage", ",.0f")
-    columns[f"Days until {100 * summary['gamma']:g}% are served"] = ("days_to_threshold", "g")
+    columns[f"Days until {100 * summary['gamma']:g}% are served"] = ("days_to_threshold", ".4g")
     print_table(
         ["", *columns],
-        [[name, *(format(each[key], form) for key, form in columns.values())] for name, each in compared.items()],
+        [
+            [name, *(format(each[key], form) for key, form in columns.values())]
+            for name, each in compared.items()
+            if each
+        ],
     )
     print(f"\n{_certificate(summary)}")
     travel = "" if summary["travel_km"] is None else f" Travel between jobs: {summary['travel_km']:,.0f} km."
-    print(
-        f"The last repair ends on day {summary['finish_day']:g}. Interruptions: {summary['interruptions']:,}.{travel}"
-    )
+    last_day = number(summary["finish_day"])
+    print(f"The last repair ends on day {last_day}. Interruptions: {summary['interruptions']:,}.{travel}")
+    hours = ", ".join(f"{share}% in {number(summary[f'hours_to_{share}_percent'])} h" for share in (50, 90, 99))
+    customers = f"{'About ' * summary['customers_estimated']}{summary['customers_out']:,.0f} customers are out"
+    print(f"{customers}, for {summary['customer_minutes_lost']:,.0f} customer-minutes. Back: {hours}.")
     if summary["crews_moved"]:
         print(f"Crews taken off the job that they are on: {', '.join(summary['crews_moved'])}.")
     if summary["facilities"]:
@@ -48,17 +61,42 @@ def print_plan(summary: dict[str, Any], schedule: "DataFrame") -> None:
                 for each in summary["facilities"]
             ],
         )
+    _print_advice(summary)
     first = schedule.head(min(FIRST_JOBS, summary["crews"]))
     print_table(
         ["Repair first", "Where", "Damage", "Crew", "From day", "To day"],
         [
-            [job.component, job.name, job.state, job.crew, f"{job.start_day:g}", f"{job.end_day:g}"]
+            [job.component, job.name, job.state, job.crew, number(job.start_day), number(job.end_day)]
             for job in first.itertuples()
         ],
         text_columns=4,
     )
     if len(schedule) > len(first):
         print(f"... and {len(schedule) - len(first):,} more stints, which --out FILE writes.")
+    if len(switching):
+        steps = switching.head(FIRST_JOBS).itertuples()
+        rows = [[step.action.capitalize(), step.id, number(step.day), f"{step.people_restored:,.0f}"] for step in steps]
+        print_table(["Switch", "Where", "On day", "People back"], rows, text_columns=2)
+        print(
+            f"--switching-out FILE writes all {len(switching):,} steps. "
+            "They are proposals: voltage and protection are not modelled."
+        )
+
+
+def _print_advice(summary: dict[str, Any]) -> None:
+    if groups := summary["groups"]:
+        rows = [[each["group"], f"{each['people']:,.0f}", f"{each['mean_wait_hours']:,.1f}"] for each in groups]
+        town = ["The whole town", f"{summary['population']:,.0f}", f"{groups[0]['town_mean_wait_hours']:,.1f}"]
+        print_table(["Group", "People", "Mean wait, hours"], [*rows, town])
+    if cost := summary["weight_cost"]:
+        print(f"The groups' weights add {max(0, cost['extra_person_days']):,.0f} person-days to the town's outage.")
+    if gains := summary["crew_gains"]:
+        rows = [
+            [each["change"], f"{each['saved_person_days']:,.0f}", f"{24 * each['days_sooner']:z,.1f}"] for each in gains
+        ]
+        print_table(["What if", "Person-days saved", f"Hours sooner to {100 * summary['gamma']:g}%"], rows)
+    if trade := summary["trade_holding_back"]:
+        print(f"The {trade} trade holds the recovery back most.")
 
 
 def _figure(value: float | None, form: str) -> str:
@@ -70,13 +108,15 @@ def _has_priorities(summary: dict[str, Any]) -> bool:
 
 
 def _certificate(summary: dict[str, Any]) -> str:
-    steps = f"among plans in steps of {summary['tick_hours']:g} h"
+    steps = f"among plans in steps of {step_words(summary['tick_hours'])}"
     if summary["goal"] == "threshold":
-        measure, bound = "days to the threshold", f"{summary['lower_bound']:g} days"
+        measure, bound = "days to the threshold", f"{summary['lower_bound']:.4g} days"
     else:
         measure = "outage, counting priorities" if _has_priorities(summary) else "outage"
         bound = f"{summary['lower_bound']:,.0f} person-days"
     if summary["optimal"]:
         return f"Proven the best possible for {measure}, {steps}."
+    if summary["gap"] is None:
+        return f"Relight could not prove how close this is to the best possible for {measure}."
     gap = max(summary["gap"], 0.0001)  # never "within 0.00%" without a proof
     return f"Within {gap:.2%} of the best possible for {measure}, which is at least {bound}, {steps}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.progress import Progress, silent
-from engine.recovery.planner import make_plan
+from engine.recovery.planner import quick_plan
 from engine.recovery.rules.demand import facility_priority
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Recovery
@@ -22,8 +22,8 @@ def prioritised(plan: Plan) -> Ints:
 def without_priority(plan: Plan, facilities: Ints, progress: Progress = silent) -> Recovery:
     """The recovery if these facilities had no priority."""
     dropped = tuple((plan.community.facilities.ids[facility], 0.0) for facility in facilities)
-    options = replace(plan.options, priorities=plan.options.priorities + dropped, prove=False)
-    return make_plan(plan.community, plan.damage, options, progress).recovery
+    options = replace(plan.options, priorities=plan.options.priorities + dropped)
+    return quick_plan(plan.community, plan.damage, options, progress, effort=1).recovery
 
 
 def past_backup(plan: Plan) -> Ints:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Indices, Ints
 from engine.recovery.radial.kernels.deadlines import earliest_deadlines, meet_deadlines
-from engine.recovery.radial.kernels.tables import Indices, Workloads
+from engine.recovery.radial.kernels.tables import Workloads
 from engine.recovery.radial.problem import Problem, Stints
 
 MOST_JOB_TICKS = 200_000_000

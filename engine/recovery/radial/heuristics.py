@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Indices, Ints
 from engine.community import Community
 from engine.errors import InputError
 from engine.options import PriorityList
-from engine.recovery.radial.kernels.tables import Indices
 from engine.recovery.radial.problem import Problem
 from engine.recovery.radial.ratio_order import ratio_groups
 

@@ -2,12 +2,14 @@
 
 import heapq
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Indices, Ints
 from engine.community import Community
-from engine.recovery.radial.kernels.tables import Indices
+from engine.options import Options
+from engine.recovery.solving.chance import choose
 
 RANDOM_POOL_CREWS = (2, 20)  # the size of each pool, in repairs for each free crew
 
@@ -51,6 +53,49 @@ class SegmentTree:
             for child in self.children[node]:
                 heapq.heappush(frontier, (count[child], child))
         return np.flatnonzero(np.isin(nodes, taken))
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Every subset of a pool, or `count` random ones where there are more."""
+
+    pool: Indices
+    size: int
+    count: int
+    stream: int
+
+    @property
+    def recipe(self) -> tuple[Indices, int, int]:
+        return self.pool, self.count if math.comb(len(self.pool), self.size) == self.count else 0, self.stream
+
+    def __getitem__(self, number: int) -> Indices:
+        chosen = np.zeros(self.size, np.uint32)
+        choose(*self.recipe, number, self.pool.copy(), chosen)
+        return chosen
+
+
+class Pools:
+    """One rollout's pools, decision after decision."""
+
+    def __init__(self, community: Community, options: Options) -> None:
+        self.search, self.segments = options.search, SegmentTree(community)
+        self.rng = np.random.default_rng([options.seed, 103])
+
+    def candidates(self, order: Indices, component: Ints, free: int, budget: int) -> list[Candidates]:
+        """For the free crews, among jobs in the base heuristic's order. The pools share the budget."""
+        if self.search == "all":
+            pools = [order]
+        elif self.search == "random":
+            pools = random_pools(order, free, self.rng)[-budget:]
+        else:
+            rule = self.segments.one_step if self.search == "one-step" else self.segments.n_step
+            pools = [order[rule(component[order], free)]]
+        candidates = []
+        for place, pool in enumerate(pools):
+            count = min(budget // (len(pools) - place), math.comb(len(pool), free))
+            candidates.append(Candidates(pool, free, count, int(self.rng.integers(2**62))))
+            budget -= count
+        return candidates
 
 
 def random_pools(order: Indices, crews: int, rng: np.random.Generator) -> list[Indices]:

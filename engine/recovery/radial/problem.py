@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Indices, Ints
 from engine.community import Community, Network
 from engine.damage import Damage
 from engine.options import Options
 from engine.recovery.radial.kernels.simulator import cost_of, deal_out, scratch_for
-from engine.recovery.radial.kernels.tables import Indices, Jobs, Segments
+from engine.recovery.radial.kernels.tables import Jobs, Segments
 from engine.recovery.rules.demand import Demand, demand_of
 from engine.recovery.rules.ticks import to_ticks
 

@@ -10,11 +10,10 @@ from collections import Counter
 import numpy as np
 from ortools.sat.python import cp_model
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Indices, Ints
 from engine.recovery.radial.bounds.envelope import Envelope
 from engine.recovery.radial.bounds.tightest import Bounds
 from engine.recovery.radial.deadlines import jobs_longer, workloads_of
-from engine.recovery.radial.kernels.tables import Indices
 from engine.recovery.radial.problem import Problem
 
 Term = cp_model.IntVar | int

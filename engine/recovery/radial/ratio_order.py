@@ -6,7 +6,7 @@ import math
 from engine.arrays import Floats, Ints
 
 
-def ratio_groups(parent: list[int], value: Floats, work: Ints) -> list[list[int]]:
+def ratio_groups(parent: list[int], value: Floats, work: Ints | Floats) -> list[list[int]]:
     """The segments below the root, in groups by falling value for each tick of work, parents before children.
 
     The group with the best ratio is best done straight after its parent's, so the two are merged.

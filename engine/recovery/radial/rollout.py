@@ -6,15 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from engine.arrays import Indices
 from engine.community import Community
 from engine.errors import InputError
 from engine.options import Options
 from engine.progress import Progress
 from engine.recovery.radial.bounds.tightest import TIE
-from engine.recovery.radial.kernels.candidates import Trial, assign, choose, copy_of, try_candidates
+from engine.recovery.radial.kernels.candidates import Trial, assign, copy_of, try_candidates
 from engine.recovery.radial.kernels.simulator import deal_out, scratch_for
-from engine.recovery.radial.kernels.tables import Indices, Jobs
-from engine.recovery.radial.pools import SegmentTree, count_in_words, random_pools
+from engine.recovery.radial.kernels.tables import Jobs
+from engine.recovery.radial.pools import Candidates, Pools, count_in_words
 from engine.recovery.radial.problem import Problem, Stints
 from engine.recovery.solving.cores import Cores
 
@@ -74,30 +75,10 @@ class _Decision:
         return _Decision(jobs, self.order[jobs.work[self.order] > 0], self.preemption)
 
 
-@dataclass(frozen=True, eq=False)
-class _Candidates:
-    """Every subset of a pool, or `count` random ones where there are more."""
-
-    pool: Indices
-    size: int
-    count: int
-    stream: int
-
-    @property
-    def recipe(self) -> tuple[Indices, int, int]:
-        return self.pool, self.count if math.comb(len(self.pool), self.size) == self.count else 0, self.stream
-
-    def __getitem__(self, number: int) -> Indices:
-        chosen = np.zeros(self.size, np.uint32)
-        choose(*self.recipe, number, self.pool.copy(), chosen)
-        return chosen
-
-
 class Rollout:
     def __init__(self, community: Community, problem: Problem, options: Options, cores: Cores) -> None:
         self.problem, self.options, self.cores = problem, options, cores
-        self.segments = SegmentTree(community)
-        self.rng = np.random.default_rng([options.seed, 103])
+        self.pools = Pools(community, options)
         self.simulations = 0
 
     def run(self, order: Indices, progress: Progress) -> Stints:
@@ -134,7 +115,7 @@ class Rollout:
         ):
             following = decision.after(first)
             if following.trivial:
-                only = _Candidates(first, len(first), 1, 0)
+                only = Candidates(first, len(first), 1, 0)
                 found = self._best(decision, [only], to_beat, report)
             elif found := self._best(following, self._candidates(following, seconds), to_beat, report):
                 found = found[0], [first, *found[1]]
@@ -142,25 +123,11 @@ class Rollout:
                 best, to_beat = found, found[0] * (1 - TIE)
         return best
 
-    def _candidates(self, decision: _Decision, budget: int) -> list[_Candidates]:
-        """The pools, which share the budget."""
-        order, free = decision.order, decision.free
-        if self.options.search == "all":
-            pools = [order]
-        elif self.options.search == "random":
-            pools = random_pools(order, free, self.rng)[-budget:]
-        else:
-            rule = self.segments.one_step if self.options.search == "one-step" else self.segments.n_step
-            pools = [order[rule(self.problem.component[order], free)]]
-        candidates = []
-        for place, pool in enumerate(pools):
-            count = min(budget // (len(pools) - place), math.comb(len(pool), free))
-            candidates.append(_Candidates(pool, free, count, int(self.rng.integers(2**62))))
-            budget -= count
-        return candidates
+    def _candidates(self, decision: _Decision, budget: int) -> list[Candidates]:
+        return self.pools.candidates(decision.order, self.problem.component, decision.free, budget)
 
     def _best(
-        self, decision: _Decision, pools: list[_Candidates], to_beat: float, report: partial[None]
+        self, decision: _Decision, pools: list[Candidates], to_beat: float, report: partial[None]
     ) -> Found | None:
         """Each task takes the same share of every pool, so that the cores wait for one another only once."""
         count = sum(pool.count for pool in pools)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Indices, Ints
 from engine.progress import Progress
 from engine.recovery.radial.bounds.envelope import threshold_subtree
 from engine.recovery.radial.bounds.tightest import Bounds
@@ -19,7 +19,7 @@ from engine.recovery.radial.deadlines import (
 )
 from engine.recovery.radial.kernels.annealing import anneal
 from engine.recovery.radial.kernels.simulator import scratch_for
-from engine.recovery.radial.kernels.tables import Indices, Workloads
+from engine.recovery.radial.kernels.tables import Workloads
 from engine.recovery.radial.problem import Problem, Stints
 from engine.recovery.solving.cores import Cores
 

@@ -6,13 +6,13 @@ from functools import cache, partial
 
 import numpy as np
 
+from engine.arrays import Indices
 from engine.community import Community, Network, Zones
 from engine.damage import Damage
 from engine.options import Crews, Options
 from engine.recovery.radial.bounds.tightest import TIE, bounds_of
 from engine.recovery.radial.dispatch import dispatch
 from engine.recovery.radial.heuristics import base_order
-from engine.recovery.radial.kernels.tables import Indices
 from engine.recovery.radial.problem import Problem, Stints, build_problem
 from engine.recovery.radial.rollout import Rollout, refuse_endless_search
 from engine.recovery.radial.search import Search

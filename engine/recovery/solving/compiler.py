@@ -56,6 +56,11 @@ def inner_loop(function: Function) -> Function:
     return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "contract"})
 
 
+def inner_step(function: Function) -> Function:
+    """Compile a few lines of an inner loop into it, so that its tables are not passed on in every turn."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile a function into its callers. Only so can an inner loop be handed back a view of an array."""
     return _compile(function, inline="always")

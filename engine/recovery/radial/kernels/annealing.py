@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Indices, Ints
 from engine.recovery.radial.kernels.deadlines import earliest_deadlines
 from engine.recovery.radial.kernels.simulator import cost_of, deal_out
-from engine.recovery.radial.kernels.tables import HOLD, Counts, Indices, Jobs, Segments, Workloads
+from engine.recovery.radial.kernels.tables import HOLD, Counts, Jobs, Segments, Workloads
 from engine.recovery.solving.chance import uniform
 from engine.recovery.solving.compiler import inner_loop
 

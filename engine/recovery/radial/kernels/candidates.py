@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Indices, Ints
 from engine.recovery.radial.kernels.lanes import LANES, NEVER, Lanes, lanes_for, reset_lanes, run_lanes
 from engine.recovery.radial.kernels.simulator import cost_of, deal_out, scratch_for
-from engine.recovery.radial.kernels.tables import Indices, Jobs, Segments
-from engine.recovery.solving.chance import uniform
+from engine.recovery.radial.kernels.tables import Jobs, Segments
+from engine.recovery.solving.chance import choose
 from engine.recovery.solving.compiler import inner_loop
 
 MARGIN = 1e-13  # the two simulators add up in different orders
@@ -26,35 +26,6 @@ class Trial(NamedTuple):
     pool: Indices
     subsets: int  # see `choose`
     stream: int
-
-
-@inner_loop
-def choose(pool: Indices, subsets: int, stream: int, number: int, shuffled: Indices, chosen: Indices) -> None:
-    """Fill `chosen` with candidate `number`: that one of all `subsets`, or a random one where `subsets` is 0.
-
-    `shuffled` holds the pool, and is left as it was found.
-    """
-    size, wanted = len(pool), len(chosen)
-    if subsets == 0:
-        for slot in range(wanted):
-            pick = slot + int(uniform(stream, number * wanted + slot) * (size - slot))
-            chosen[slot] = shuffled[pick]
-            shuffled[pick] = shuffled[slot]
-        for slot in range(wanted):
-            pick = slot + int(uniform(stream, number * wanted + slot) * (size - slot))
-            shuffled[pick] = pool[pick]
-        return
-    for position in range(size):
-        subsets_with_it = subsets * wanted // (size - position)
-        if number < subsets_with_it:
-            wanted -= 1
-            chosen[wanted] = pool[position]
-            if wanted == 0:
-                return
-            subsets = subsets_with_it
-        else:
-            number -= subsets_with_it
-            subsets -= subsets_with_it
 
 
 @inner_loop

@@ -7,8 +7,8 @@ argument carries over to crews that arrive late, as the first ticks are then sti
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
-from engine.recovery.radial.kernels.tables import HOLD, Counts, Indices, Workloads
+from engine.arrays import Bools, Indices, Ints
+from engine.recovery.radial.kernels.tables import HOLD, Counts, Workloads
 from engine.recovery.solving.compiler import inner_loop, kernel
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
-from engine.recovery.radial.kernels.tables import Indices, Jobs, Segments
+from engine.arrays import Floats, Indices
+from engine.recovery.radial.kernels.tables import Jobs, Segments
 from engine.recovery.solving.compiler import inlined, inner_loop
 
 LANES = 64

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.recovery.radial.kernels.tables import Indices, Jobs, Segments
+from engine.arrays import Indices, Ints
+from engine.recovery.radial.kernels.tables import Jobs, Segments
 from engine.recovery.solving.compiler import inner_loop
 
 

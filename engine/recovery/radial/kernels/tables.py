@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Indices, Ints
 
-# Unsigned, so that numba leaves out the test for a negative index.
-Indices = NDArray[np.uint32]
 Counts = NDArray[np.int32]
 
 # An entry of an order of segments is the segment's number, plus HOLD times the ticks by which to hold it back.

@@ -1,0 +1,1 @@
+"""The solver for ties and working rules: islands and named crews, in minutes."""
