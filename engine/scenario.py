@@ -9,6 +9,8 @@ from engine.hazard.sampling import sample_damage
 from engine.hazard.shakemap import ShakeMap
 from engine.options import Options
 
+GILROY_FIELD_SEED = 103  # of seeds 1 to 200, the nearest to the median jobs, work and least outage there
+
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
@@ -24,5 +26,5 @@ class Scenario:
 
 
 def usual_options(community: Community) -> Options:
-    """The defaults, with the town's own roster where it has one."""
-    return Options(crews=community.roster) if community.roster else Options()
+    """The defaults. The one town that has a roster, gilroy-field, has its own typical earthquake too."""
+    return Options(crews=community.roster, seed=GILROY_FIELD_SEED) if community.roster else Options()

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from engine.community import Community
 from engine.damage import Damage
-from engine.options import Options
-from engine.scenario import Scenario
+from engine.scenario import Scenario, usual_options
 from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import SHIPPED_TOWNS, load_gilroy
@@ -38,7 +37,8 @@ def sample_earthquake(
     The default is magnitude 6.9 on the San Andreas. The same seed gives the same damage. `damage_model` is
     `paper`, `field`, or `auto`, which is `field` for a town with an `asset` column.
     """
-    options = options_from(Options(), community, {"seed": seed, "damage_model": damage_model})
+    check_community(community)
+    options = options_from(usual_options(community), community, {"seed": seed, "damage_model": damage_model})
     return Scenario(community, shaking_from(magnitude, fault, epicentre, shakemap), options).damage()
 
 

@@ -21,6 +21,7 @@ BY_LENGTH = [SUBJECTS.index(subject) for subject in ("overhead", "cable", "trans
 SUBSTATION = SUBJECTS.index("substation")
 REFERENCE_MAGNITUDE = 7.5  # of Hazus's liquefaction curves, and so for a ShakeMap that states none
 MOST_EXPECTED_FAULTS = 10_000  # on one component, whatever a user's table says
+YARD_KM = 0.3
 FEET_PER_METRE = 3.2808
 
 
@@ -39,6 +40,13 @@ def subjects_of(community: Community) -> Ints:
     subject = np.where(network.asset < 0, overhead, network.asset)
     subject[(subject == overhead) & (network.kind == KINDS.index("transmission"))] = SUBJECTS.index("transmission")
     subject[network.kind == KINDS.index("substation")] = SUBSTATION
+    # A transformer on the transmission network is a substation, unless it stands in the yard of another.
+    is_large = (subject == SUBJECTS.index("transformer")) & (network.kind == KINDS.index("transmission"))
+    if is_large.any():
+        points = community.to_km(network.x, network.y)
+        for large in network.top_down[is_large[network.top_down]].tolist():
+            if not (np.hypot(*(points[subject == SUBSTATION] - points[large]).T) < YARD_KM).any():
+                subject[large] = SUBSTATION
     return subject
 
 

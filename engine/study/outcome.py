@@ -11,7 +11,7 @@ from engine.community import Community, Ties
 from engine.damage import Damage, trade_of
 from engine.options import Crews
 from engine.progress import Progress, silent
-from engine.recovery.planner import make_plan
+from engine.recovery.planner import make_plan, quick_plan
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Curve, Recovery, with_unlimited_crews
 from engine.study.design import StudyDesign
@@ -112,7 +112,8 @@ class _WhatIf:
             seed=self.seed,
             jobs=1,
         )
-        return make_plan(town or self.design.community, damage or self.damage, options, self.progress).recovery
+        town, damage = town or self.design.community, damage or self.damage
+        return quick_plan(town, damage, options, self.progress, effort=1).recovery
 
     @cached_property
     def _as_it_is(self) -> Recovery:

@@ -9,7 +9,7 @@ from functools import partial
 
 from engine.errors import InputError
 from engine.progress import Progress, silent
-from engine.recovery.planner import warm_up
+from engine.recovery.planner import needs_field_solver, warm_up
 from engine.recovery.solving.cores import core_count
 from engine.study.design import StudyDesign
 from engine.study.outcome import Outcome, run_scenario
@@ -37,6 +37,8 @@ def run_scenarios(
     to_do = deque(scenario for scenario in range(1, design.scenarios + 1) if scenario not in finished)
     if to_do and scheduler is None:
         warm_up(progress)  # here, so that the workers do not each compile the kernels
+        if any(needs_field_solver(design.community, design.damage_of(1), each) for each in design.options_of(1)):
+            warm_up(progress, for_field=True)
     tally = _Tally(design.scenarios, design.scenarios - len(to_do), keep, progress)
     if to_do and scheduler is not None:
         with cluster_workers(scheduler) as workers:

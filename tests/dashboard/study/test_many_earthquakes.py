@@ -1,13 +1,16 @@
 import io
 import re
+import time
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
+import psutil
 import pytest
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
-from dashboard.study.background import BackgroundStudy
+from dashboard.study.background import RECONNECT_SECONDS, BackgroundStudy
 from dashboard.study.report import write_report
 from dashboard.tab.inputs import Inputs
 from engine.options import PriorityList
@@ -33,12 +36,24 @@ def stop_and_download(page):
     return rows
 
 
+def is_busy(process):
+    def seconds():
+        return sum(sum(each.cpu_times()[:2]) for each in (process, *process.children()))
+
+    with suppress(psutil.NoSuchProcess):
+        before = seconds()
+        time.sleep(0.5)
+        return abs(seconds() - before) > 0.03
+    return True
+
+
 @pytest.mark.browser
-def test_a_study_runs_on_behind_other_pages_and_can_be_stopped_and_continued(new_tab):
+def test_a_study_runs_on_behind_other_pages_and_can_be_stopped_and_continued_until_its_tab_closes(new_tab, server):
     page = new_tab("/study")
     fill(page, "Crew counts", "5, 10")
+    fill(page, "Earthquakes", "5000")
     page.get_by_role("button", name="Run the study").click()
-    expect(page.get_by_text(re.compile(r"of 200 earthquakes, about .* left"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"of 5,000 earthquakes, about .* left"))).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(3, timeout=PATIENCE_MS)
     first = stop_and_download(page)
 
@@ -46,7 +61,7 @@ def test_a_study_runs_on_behind_other_pages_and_can_be_stopped_and_continued(new
     visit(page, "Method")
     visit(page, "Many earthquakes")
     expect(page.get_by_label("Crew counts", exact=True)).to_have_value("5, 10")
-    expect(page.get_by_text(re.compile(r"of 200 earthquakes, about .* left"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"of 5,000 earthquakes, about .* left"))).to_be_visible()
     rows = stop_and_download(page)
     assert len(rows) > len(first) and len(rows.merge(first)) == len(first)
 
@@ -63,6 +78,13 @@ def test_a_study_runs_on_behind_other_pages_and_can_be_stopped_and_continued(new
         expect(page.locator(".js-plotly-plot").filter(has_text=chart).first).to_be_visible()
     assert f"have power after {days.mean():.1f} days" in download(page, "Report").decode()
     assert page.refused == []
+
+    page.get_by_role("button", name="Continue").click()
+    expect(page.get_by_text(re.compile(r"of 5,000 earthquakes, about .* left"))).to_be_visible()
+    page.close()
+    deadline = time.monotonic() + RECONNECT_SECONDS + 20
+    while is_busy(psutil.Process(server.pid)):
+        assert time.monotonic() < deadline
 
 
 @pytest.mark.browser

@@ -66,6 +66,12 @@ def test_a_substation_has_most_often_only_tripped():
     assert faults_in(town_of("transformer", 200, kind=0), pga_g=5).hours.max() == 14 * 24
 
 
+def test_a_transmission_transformer_is_a_substation_once_for_each_yard():
+    town = town_of("transformer", 4, kind=np.array([0, 1, 1, 1]))
+    town = replace(town, network=replace(town.network, y=np.array([37.0, 37.001, 37.05, 37.051])))
+    assert expected_faults(town, np.full(4, 0.375)).round(2).tolist() == [0.5, 0, 0.5, 0]
+
+
 def test_ground_liquefies_by_hazus():
     # (6.67 × 0.25 − 1) × 0.1, over 1.1147 for the magnitude and 1.0383 for water 1.5 m down.
     assert liquefied_share(town_of("cable", 1, ground="moderate"), np.array([0.25]), 6.9) == pytest.approx(0.0576, 3e-3)

@@ -5,14 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.options import Crews, Options
+from engine.fault_rates import FaultRates
+from engine.options import Crews, Options, Shift
 from engine.recovery.rules.scoring import Curve
 from engine.study.design import StudyDesign
 from engine.study.outcome import Outcome, PlanOutcome
 from engine.study.results import StudyResults
 from gis_data.town.reader import read_community
 
-TOWN = read_community(Path(__file__).parents[2] / "data" / "example" / "town")
+EXAMPLES = Path(__file__).parents[2] / "data" / "example"
+TOWN = read_community(EXAMPLES / "town")
 
 
 def crews(*counts):
@@ -49,3 +51,18 @@ def made_up_results(days_by_crews, least_days, saved=None, **changes):
         for index, least in enumerate(least_days)
     )
     return StudyResults(design, tuple(outcomes))
+
+
+def field_study(**changes):
+    """The ring town with 5 km of line or cable between its points, and a crew for each."""
+    town = read_community(EXAMPLES / "ring")
+    count, zones = len(town.network), len(town.zones)
+    town = replace(
+        town,
+        network=replace(town.network, asset=np.arange(count) % 2, length_m=np.full(count, 5000.0)),
+        zones=replace(town.zones, group=(("east", "west") * zones)[:zones]),
+        fault_rates=FaultRates({("cable", "rate_per_g"): 0.6}),
+    )
+    roster = Crews(("Red", "Blue"), (0, 0), (("line", "substation"), ("cable",)), (None, Shift(6 * 60, 18 * 60)))
+    settings = {"community": town, "options": Options(roster, candidates=200, travel_kmh=30), "scenarios": 6}
+    return StudyDesign(**settings | changes)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -164,3 +165,9 @@ def test_a_position_that_matches_nothing_gets_one_message(saved, position, cause
     message = problem(read_damage, path, load_gilroy_field())
     assert message.startswith("damage.csv, row 3: ")
     assert cause in message
+
+
+def test_the_manuals_report_reads_as_it_says(saved):
+    town, manual = load_gilroy_field(), (Path(__file__).parents[3] / "docs" / "damage.md").read_text(encoding="utf-8")
+    report = read_report(saved("damage.csv", manual.split("```csv\n")[1].split("```")[0]), town, town.roster)
+    assert report.damage.count == 4 and [each.doubt(town) for each in report.placed] == [""]

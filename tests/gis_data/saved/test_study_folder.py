@@ -3,9 +3,11 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from engine.community import Ties
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
 from engine.options import Options, PriorityList
@@ -121,8 +123,14 @@ def test_bad_input_does_not_claim_the_folder(tmp_path):
     assert not any(tmp_path.iterdir())
 
 
-def test_a_folder_of_format_version_1_goes_on(tmp_path):
-    folder = shutil.copytree(VERSION_1, tmp_path / "study")
-    results = run_study(small_study(), folder, jobs=1)
-    assert [outcome.scenario for outcome in results.outcomes] == list(range(1, 9))
+@pytest.mark.parametrize("had_ignored_columns", [False, True])
+def test_a_folder_of_format_version_1_goes_on(tmp_path, had_ignored_columns):
+    folder, town = shutil.copytree(VERSION_1, tmp_path / "study"), TOWN
+    if had_ignored_columns:
+        ties = Ties(("T",), (), np.array([2]), np.array([7]))
+        town = replace(TOWN, network=replace(TOWN.network, asset=np.zeros(8, int)), ties=ties)
+    results = run_study(small_study(community=town), folder, jobs=1)
     assert (folder / "results.csv").read_text().startswith((VERSION_1 / "results.csv").read_text())
+    afresh = run_study(small_study(), tmp_path / "new", jobs=1)
+    assert results.table.outage_person_days.tolist() == afresh.table.outage_person_days.tolist()
+    assert any("goes on without them" in warning for warning in summarise(results)["warnings"]) == had_ignored_columns
