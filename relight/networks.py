@@ -17,10 +17,14 @@ def import_network(
     crs: str | None = None,
     unit_m: float | None = None,
     snap_m: float | None = None,
+    id_column: str | None = None,
+    state_column: str | None = None,
+    customers_column: str | None = None,
+    sources: str | None = None,
 ) -> dict[str, Any]:
-    """Turn an OpenDSS model, a pandapower JSON file or GIS layers into a community in the new folder `out`.
+    """Turn an OpenDSS model, a pandapower JSON file, GIS layers or tables of nodes and edges into a community.
 
-    Returns the import's counts, and under "notes" all that it did in sentences.
+    It is written to the new folder `out`. Returns the import's counts, and under "notes" all that it did.
     """
     from gis_data import importers  # loads the GIS libraries
 
@@ -32,6 +36,10 @@ def import_network(
         crs=crs,
         unit_m=unit_m,
         snap_m=importers.DEFAULT_SNAP_M if snap_m is None else snap_m,
+        id_column=id_column,
+        state_column=state_column,
+        customers_column=customers_column,
+        sources=sources,
     )
     write_folder_atomically(Path(out), imported.files())
     return {**imported.report.counts, "notes": imported.report.notes}

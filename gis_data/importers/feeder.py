@@ -106,5 +106,6 @@ class Feeder:
     loads: list[Load] = field(default_factory=list)
     facilities: list[Facility] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    is_from_layers: bool = False
     why_cut_off: str = ""  # the cause and the cure, where the reader knows why some loads have no supply
     people_rule: str = f"estimated from the loads, at one person for every {KW_PER_PERSON:g} kW"

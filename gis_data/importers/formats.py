@@ -1,10 +1,7 @@
 """Recognises what kind of network a file, folder or zip holds, and hands it to that kind's reader."""
 
-import json
-import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from engine.community import Community
 from engine.errors import InputError
@@ -13,18 +10,23 @@ from gis_data.importers.feeder import Feeder, Mark
 from gis_data.importers.guesses import marks_geojson
 from gis_data.importers.opendss.files import choose_master, locate
 from gis_data.importers.opendss.reader import read_opendss
+from gis_data.importers.options import DEFAULT_SNAP_M, Choices, ImportOptions
 from gis_data.importers.pandapower_json import is_pandapower, read_pandapower
-from gis_data.importers.placement import Placement, parse_crs
+from gis_data.importers.placement import Placement
 from gis_data.importers.report import ImportReport
-from gis_data.importers.text import read_text
 from gis_data.tables.files import is_clutter, read_bytes, unpacked
+from gis_data.tables.geojson import is_geojson, parse_json
 from gis_data.town.writer import community_files
 
-DEFAULT_SNAP_M = 5.0
-GUESSES_FILE = "import_guesses.geojson"
+REPORT_FILE, GUESSES_FILE = "import_report.txt", "import_guesses.geojson"
 JSON_SUFFIXES = (".json", ".geojson")
 GIS_SUFFIXES = (".shp", ".gpkg")
-_FORMATS = "Import an OpenDSS model (.dss), a pandapower network (.json) or GIS layers (.geojson, .shp, .gpkg)."
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+DATA_SUFFIXES = JSON_SUFFIXES + GIS_SUFFIXES + TABLE_SUFFIXES
+_FORMATS = (
+    "Import an OpenDSS model (.dss), a pandapower network (.json), GIS layers (.geojson, .shp, .gpkg), "
+    "or tables of nodes and of edges with the columns from and to (.csv, .xlsx)."
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Imported:
 
     def files(self) -> dict[str, bytes]:
         """The community's tables, with the report and its layer beside them."""
-        told = {"import_report.txt": self.report.text().encode(), GUESSES_FILE: marks_geojson(self.marks)}
+        told = {REPORT_FILE: self.report.text().encode(), GUESSES_FILE: marks_geojson(self.marks)}
         return community_files(self.community) | told
 
 
@@ -48,6 +50,7 @@ def import_network(
     crs: str | None = None,
     unit_m: float | None = None,
     snap_m: float = DEFAULT_SNAP_M,
+    **choices: str | None,
 ) -> Imported:
     """Import a file, or a folder or zip of files.
 
@@ -57,47 +60,30 @@ def import_network(
         master: the file to import, within a folder or zip that holds several models.
         crs: the coordinate system of a file that names none, as in "EPSG:2227".
         unit_m: metres in one unit of local x and y.
-        snap_m: the widest gap between GIS lines that counts as a connection.
+        snap_m: the widest gap that is bridged to reach GIS lines with no supply.
+        choices: which columns and features of GIS layers are what: see `Choices`.
     """
-    placement = Placement(at, crs, unit_m)
-    check_options(population, placement, snap_m)
+    options = ImportOptions(population, Placement(at, crs, unit_m), snap_m, Choices(**choices))
     report = ImportReport(source.resolve().name)
     if source.is_dir():
-        feeder = _read_folder(source.resolve(), master, snap_m, placement, report)
+        feeder = _read_folder(source.resolve(), master, options, report)
     elif source.suffix.lower() == ".zip":
         with unpacked(source) as folder:
-            feeder = _read_folder(folder.resolve(), master, snap_m, placement, report)
-    elif source.suffix.lower() in JSON_SUFFIXES + GIS_SUFFIXES:
-        feeder = _read_data_files([source], snap_m, placement, report)
+            feeder = _read_folder(folder.resolve(), master, options, report)
+    elif source.suffix.lower() in DATA_SUFFIXES:
+        feeder = _read_data_files([source], options, report)
     else:
         read_bytes(source)  # says so if it is missing, empty or too large
         if source.suffix.lower() != ".dss":
             raise InputError(f"{source.name}: this kind of file cannot be imported. {_FORMATS}")
         feeder = read_opendss(source, None, report)
-    community, marks = assemble(feeder, population, placement, report)
+    if any(choices.values()) and not feeder.is_from_layers:
+        report.notes.append("The choice of columns and sources is for GIS layers and tables, and was not used.")
+    community, marks = assemble(feeder, population, options.placement, report)
     return Imported(community, report, marks)
 
 
-def check_options(population: float | None, placement: Placement, snap_m: float) -> None:
-    problems = []
-    if population is not None and not 1 <= population <= 1e10:
-        problems.append(f"The population is {population:g}. Give the number of people whom the network serves.")
-    if placement.at and not (abs(placement.at[0]) <= 180 and abs(placement.at[1]) <= 90):
-        problems.append(
-            f"{placement.at[0]:g}, {placement.at[1]:g} is not a place on Earth. "
-            "Give longitude first and then latitude, as in -121.57,37.0."
-        )
-    if placement.unit_m is not None and not 0 < placement.unit_m < math.inf:
-        problems.append(f"A unit cannot be {placement.unit_m:g} m long. Give more than 0: a foot is 0.3048.")
-    if not 0 <= snap_m <= 1000:
-        problems.append(f"The snapping distance is {snap_m:g} m. Give 0 to 1,000 m.")
-    if problems:
-        raise InputError(*problems)
-    if placement.crs:
-        parse_crs(placement.crs)
-
-
-def _read_folder(root: Path, master: str | None, snap_m: float, placement: Placement, report: ImportReport) -> Feeder:
+def _read_folder(root: Path, master: str | None, options: ImportOptions, report: ImportReport) -> Feeder:
     files = [
         path
         for path in sorted(root.rglob("*"))
@@ -105,15 +91,20 @@ def _read_folder(root: Path, master: str | None, snap_m: float, placement: Place
         and path.resolve().is_relative_to(root)
         and not any(map(is_clutter, path.relative_to(root).parts))
     ]
+    towns = {path.parent for path in files if path.name.lower() == "components.csv"}  # such as earlier imports
+    files = [path for path in files if path.parent not in towns or path.suffix.lower() not in TABLE_SUFFIXES]
+    files = [path for path in files if path.name != GUESSES_FILE]
     if master:
         files = [_named(master, files, root, report.source)]
     scripts = [path for path in files if path.suffix.lower() == ".dss"]
-    data = [path for path in files if path.suffix.lower() in JSON_SUFFIXES + GIS_SUFFIXES]
+    data = [path for path in files if path.suffix.lower() in DATA_SUFFIXES]
+    if root in towns and not scripts and not data:
+        raise InputError(f"{report.source} is a town already, and needs no import. Plan on it with --community.")
     if not scripts:
-        return _read_data_files(data, snap_m, placement, report)
+        return _read_data_files(data, options, report)
     chosen = scripts[0] if master else choose_master(scripts, root, report.source)
     report.notes.append(f"The master file is {chosen.relative_to(root).as_posix()}.")
-    report.note_each("Files that were not used", (path.name for path in data))
+    report.note_each("Files that were not used", (p.name for p in data if p.suffix.lower() not in TABLE_SUFFIXES))
     return read_opendss(chosen, root, report)
 
 
@@ -127,8 +118,10 @@ def _named(master: str, files: list[Path], root: Path, source: str) -> Path:
     return matches[0]
 
 
-def _read_data_files(paths: list[Path], snap_m: float, placement: Placement, report: ImportReport) -> Feeder:
-    documents = {path: _read_json(path) for path in paths if path.suffix.lower() in JSON_SUFFIXES}
+def _read_data_files(paths: list[Path], options: ImportOptions, report: ImportReport) -> Feeder:
+    documents = {
+        path: parse_json(read_bytes(path), path.name) for path in paths if path.suffix.lower() in JSON_SUFFIXES
+    }
     networks = [path for path, document in documents.items() if is_pandapower(document)]
     if len(networks) > 1:
         names = ", ".join(path.name for path in networks)
@@ -137,30 +130,21 @@ def _read_data_files(paths: list[Path], snap_m: float, placement: Placement, rep
         report.note_each("Files that were not used", (path.name for path in paths if path not in networks))
         return read_pandapower(documents[networks[0]], networks[0].name, report)
 
-    from gis_data.importers.gis import layers as gis_layers  # the GIS libraries take a second to load
-    from gis_data.importers.gis import reader as gis  # the GIS libraries take a second to load
+    # The GIS libraries take a second to load.
+    from gis_data.importers.gis.layers import Layer, binary_layers, geojson_layer
+    from gis_data.importers.gis.plain_tables import is_part_of_a_network, table_layers
+    from gis_data.importers.gis.reader import read_gis
 
-    layers, unused = [], []
+    layers: list[Layer] = []
     for path in paths:
-        if path not in documents:
-            layers += gis_layers.binary_layers(path)
-        elif gis_layers.is_geojson(documents[path]):
-            layers.append(gis_layers.geojson_layer(documents[path], path))
-        else:
-            unused.append(path.name)
-    if not layers:
+        if path.suffix.lower() in GIS_SUFFIXES:
+            layers += filter(is_part_of_a_network, binary_layers(path))
+        elif is_geojson(documents.get(path)):
+            layers.append(geojson_layer(documents[path], path))
+    has_lines = any(feature.is_line for layer in layers for feature in layer.features)
+    tables, unused = table_layers([path for path in paths if path.suffix.lower() in TABLE_SUFFIXES], has_lines)
+    if not layers and not tables:
         raise InputError(f"{report.source}: no network was found in it. {_FORMATS}")
+    unused += [path.name for path, document in documents.items() if not is_geojson(document)]
     report.note_each("Files that were not used", unused)
-    return gis.read_gis(layers, Path(report.source).stem, snap_m, placement, report)
-
-
-def _read_json(path: Path) -> Any:
-    text = read_text(path)
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg.lower()}). Export the file again."
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path.name}: the JSON nests too deeply or has endless numbers. Export it again.") from None
+    return read_gis(layers + tables, Path(report.source).stem, options, report)

@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 
 from engine.community import Community
-from gis_data.importers.formats import DEFAULT_SNAP_M, check_options
+from gis_data.importers.options import ImportOptions
 from gis_data.importers.placement import Placement, put_at
 from gis_data.importers.report import ImportReport
 
 
 def placed(town: Community, at: tuple[float, float], unit_m: float) -> tuple[Community, str]:
     """The town with its middle at this longitude and latitude, as an import would place it, and what was done."""
-    check_options(None, Placement(at, unit_m=unit_m), DEFAULT_SNAP_M)
+    ImportOptions(placement=Placement(at, unit_m=unit_m))  # checks them
     drawn = town.zones.geometry + town.network.geometry + town.background.geometry
     shapes = shapely.from_wkt(np.array([text or None for text in drawn], dtype=object))
     groups = [np.column_stack([part.x, part.y]) for part in (town.network, town.zones, town.facilities)]

@@ -28,7 +28,6 @@ _BYTE_ORDER_MARKS = {
 _OTHER_FORMATS = {
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"RIFF"): "a picture",
     (b"%PDF",): "a PDF document",
-    (b"\xd0\xcf\x11\xe0",): "an old Excel file (.xls) or a workbook with a password",
     (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!"): "a compressed archive",
     (b"<?xml", b"<!DOCTYPE", b"<html"): "an XML document or a web page",
     (b"{\\rtf",): "a word processor's document",
@@ -37,6 +36,7 @@ _SAVE_AGAIN = "Save the table as CSV UTF-8 or as .xlsx."
 _UNKNOWN_ENCODING = f"the text is not in UTF-8, UTF-16 or Windows-1252. {_SAVE_AGAIN}"
 # What other code pages look like as Windows-1252: runs of accented letters and signs, or a sign inside a word.
 _NOT_WESTERN = re.compile(rb"([\x80-\x9f\xa1-\xff])(?!\1)[\x80-\x9f\xa1-\xff]{3}|[a-z][\xb3\xb9\xbf][a-z]")
+_FENCE = re.compile(r"\s*(```|~~~)+\w*\s*")  # around a table that was copied from Markdown
 _PADDING = " \t\r\n\u00a0\u2009\u202f\u3000\u200b\ufeff\x1a"
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))  # a zone's outline can be long
@@ -98,7 +98,7 @@ def _rows(data: bytes, encoding: str, delimiter: str, name: str) -> Iterator[Row
             if "\ufffd" in line and not decodes():
                 raise fault(_UNKNOWN_ENCODING)
             record.append(line)
-            yield line
+            yield "\n" if len(record) == 1 and _FENCE.fullmatch(line) else line
 
     def fault(message: str) -> InputError:
         return InputError(f"{name}, row {number + 1}: {message}")

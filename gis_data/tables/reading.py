@@ -1,8 +1,8 @@
 """The one reader for every table: CSV in any dialect, a sheet of a workbook, a GIS layer or a data frame."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING
 from engine.community import FACILITY_KINDS
 from engine.errors import InputError
 from engine.fragility import KINDS, STATES
-from gis_data.tables import geopackage
-from gis_data.tables.columns import Table, quoted
+from engine.words import counted
+from gis_data.tables.books.book import Book, Uncalculated
+from gis_data.tables.books.opening import choose_sheet, open_book
+from gis_data.tables.columns import Table, quoted, raise_problems
 from gis_data.tables.csv_format import read_csv, trimmed, unguarded
-from gis_data.tables.files import ZIP_SIGNATURES, read_bytes
+from gis_data.tables.files import read_bytes
 from gis_data.tables.geojson import geojson_rows, looks_like_json
-from gis_data.tables.geopackage import GeoPackage
 from gis_data.tables.layout import HEADER_SEARCH_ROWS, Cell, Layout, Row, as_cell, plain_word
 from gis_data.tables.number_text import readings
-from gis_data.tables.xlsx_reader import Workbook
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Book = Workbook | GeoPackage
 _MAX_EMPTY_ROWS = 1_100_000  # a sheet that was formatted to its very end has fewer
 _KEYWORDS = {*KINDS, *STATES, *FACILITY_KINDS}
+_TOTAL = re.compile(r"(grand_|sub_?)?totals?|sum|summe|gesamt")
 
 
 def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = None) -> Table:
@@ -35,7 +35,7 @@ def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = No
     name = name or source.name
     data = read_bytes(source, name)
     if book := open_book(source, data, name):
-        return read_sheet(book, _title_for(book, layout), layout)
+        return read_from(book, book.titles, layout)
     if looks_like_json(data):
         return _table_of(geojson_rows(data, name, layout), layout, name, None)
     rows, delimiter = read_csv(data, name, layout)
@@ -46,44 +46,40 @@ def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = No
     return table
 
 
-def open_book(path: Path, data: bytes, name: str) -> Book | None:
-    """The workbook or GeoPackage that this file is, whatever its name says. None if it is neither."""
-    if data.startswith(ZIP_SIGNATURES):
-        return Workbook(data, name)
-    return GeoPackage(path, name) if data.startswith(geopackage.SIGNATURE) else None
+def read_from(book: Book, titles: Sequence[str], layout: Layout) -> Table:
+    """Read the one of these sheets that is meant."""
+    title, warning = choose_sheet(book, titles, layout)
+    table = read_sheet(book, title, layout)
+    table.warnings += [warning] if warning else []
+    return table
 
 
 def read_sheet(book: Book, title: str, layout: Layout) -> Table:
-    name = f"{book.name}, {'sheet' if isinstance(book, Workbook) else 'layer'} {title}"
-    return _table_of(_sheet_rows(book, title, layout), layout, name, None)
-
-
-def is_named_for(title: str, layout: Layout) -> bool:
-    """Whether a file or a sheet has the layout's name, in any letter case and with any suffix of a table."""
-    return plain_word(re.sub(r"(?i)(\.(csv|tsv|txt|xlsx|gpkg|geojson))+$", "", title)) == layout.name
-
-
-def _sheet_rows(book: Book, title: str, layout: Layout) -> Iterator[Row]:
-    return book.rows(title) if isinstance(book, Workbook) else book.rows(title, layout)
-
-
-def _title_for(book: Book, layout: Layout) -> str:
-    """The sheet that has the layout's name, or else the only one that has its columns."""
-    if not book.titles:
-        raise InputError(f"{book.name} holds no table. Add one named {layout.name}.")
-    if named := [title for title in book.titles if is_named_for(title, layout)]:
-        return named[0]
-    tops = {title: list(islice(_sheet_rows(book, title, layout), HEADER_SEARCH_ROWS)) for title in book.titles}
-    for wanted in (replace(layout, stand_ins={}), layout):
-        likeness = {title: wanted.best_likeness(top) for title, top in tops.items()}
-        if fitting := [title for title, (required, _) in likeness.items() if required == len(layout.required)]:
-            break
-    if len(fitting) > 1:
-        raise InputError(
-            f"{book.name} is ambiguous: {' and '.join(map(quoted, fitting))} each have the right columns. "
-            f"Rename the one to use to {layout.name}."
+    view, name = book.view(title), f"{book.name}, {book.part} {title}"
+    table = _table_of(view.filled_down(book.rows(title, layout)), layout, name, None, view.hidden_columns)
+    if hidden := sorted(view.hidden_rows.intersection(table.row_numbers)):
+        table.warnings.append(
+            f"{name}, row {hidden[0]}: {counted(len(hidden), 'hidden or filtered row')} of the table "
+            f"{'was' if len(hidden) == 1 else 'were'} read too. Delete any that should not count."
         )
-    return max(likeness, key=likeness.__getitem__)
+    formulas = [
+        (row, column, cell)
+        for column, cells in table.columns.items()
+        for row, cell in enumerate(cells)
+        if isinstance(cell, Uncalculated)
+    ]
+    for row, column, formula in formulas:
+        table.columns[column][row] = ""
+        with (
+            table.leniently(column)
+            if column in ("name", *layout.lenient) and column not in layout.numeric
+            else nullcontext()
+        ):
+            cure = "Open the file in a spreadsheet and save it, or type the value itself."
+            table.complain(row, f"{column} is the formula {quoted(str(formula))}, which was never calculated. {cure}")
+    if formulas:
+        raise_problems(table)
+    return table
 
 
 def frame_rows(frame: "DataFrame") -> Iterator[Row]:
@@ -93,15 +89,22 @@ def frame_rows(frame: "DataFrame") -> Iterator[Row]:
         yield number, [as_cell(value) for value in row]
 
 
-def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str | None) -> Table:
+def _table_of(
+    all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str | None, hidden: Collection[int] = ()
+) -> Table:
     rows = _filled_rows(all_rows, layout, name)
     top = list(islice(rows, HEADER_SEARCH_ROWS))
     if not top:
         raise InputError(f"{name} is empty. Start it with a header row: {', '.join(layout.required)}.")
     start = max(range(len(top)), key=lambda row: layout.likeness(top[row][1]))
-    places, warnings = _header_places(top[start], layout, name)
-    header = top[start][1]
-    width = len(header)
+    (header_row, heads), width = top[start], len(top[start][1])
+    header = _without_hidden_twins(heads, hidden, layout)
+    places, warnings = _header_places((header_row, header), layout, name)
+    warnings += [
+        f"{name}: the hidden column {quoted(str(header[place]))} was read. Delete it if it should not count."
+        for place in places.values()
+        if place in hidden
+    ]
 
     table = Table(
         name, layout, columns={column: [] for column in places}, delimiter=delimiter, warnings=warnings, header=header
@@ -116,7 +119,7 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
             cells = [*cells, *[""] * (width - len(cells))]
         elif len(cells) > width and delimiter:
             longer.append((len(table), len(cells), _is_filled(cells[width:])))
-        elif width > 1 and cells == header:  # where two files were joined
+        elif width > 1 and cells == heads:  # where two files were joined
             continue
         table.row_numbers.append(number)
         for place, append in keep:
@@ -127,9 +130,33 @@ def _table_of(all_rows: Iterable[Row], layout: Layout, name: str, delimiter: str
                 f"{layout.name.replace('_', ' ')}. Split it, or merge rows."
             )
     for column, cells in table.columns.items():
-        table.columns[column] = [trimmed(cell) if isinstance(cell, str) else cell for cell in cells]
+        table.columns[column] = [trimmed(cell) if type(cell) is str else cell for cell in cells]
     _check_longer_rows(table, longer, places, width)
+    _check_totals_row(table)
     return table
+
+
+def _without_hidden_twins(header: Sequence[Cell], hidden: Collection[int], layout: Layout) -> Sequence[Cell]:
+    """The header without each hidden column for which one that shows will do."""
+    if not hidden:
+        return header
+    shown = layout.columns_in(["" if place in hidden else cell for place, cell in enumerate(header)])
+    twins = {place for place in hidden if not shown.keys().isdisjoint(layout.columns_in(header[place : place + 1]))}
+    return ["" if place in twins else cell for place, cell in enumerate(header)]
+
+
+def _check_totals_row(table: Table) -> None:
+    """A last row with the word Total and otherwise numbers is one fault, and not one in each of its columns."""
+    last = {column: cells[-1] for column, cells in table.columns.items() if len(cells) > 1 and cells[-1] != ""}
+    labels = [column for column, cell in last.items() if isinstance(cell, str) and _TOTAL.fullmatch(plain_word(cell))]
+    rest = {column: cell for column, cell in last.items() if column not in labels}
+    is_whole = len(table.layout.required) > 1 and last.keys() >= set(table.layout.required) - {"parent"}
+    if labels and labels != ["state"] and rest and not is_whole and all(readings(str(cell)) for cell in rest.values()):
+        word = quoted(str(last[labels[0]]))
+        table.complain(len(table) - 1, f"{word} looks like a sum: a totals row. Delete the row, or rename it.")
+        table.row_numbers.pop()
+        for cells in table.columns.values():
+            cells.pop()
 
 
 def _check_longer_rows(table: Table, longer: list[tuple[int, int, bool]], places: dict[str, int], width: int) -> None:

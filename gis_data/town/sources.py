@@ -4,15 +4,16 @@ import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from difflib import get_close_matches
-from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from engine.errors import InputError
+from gis_data.tables.books.book import Book
+from gis_data.tables.books.opening import BOOK_SUFFIXES, is_named_for, is_plain_zip, open_book
 from gis_data.tables.columns import Table, quoted
-from gis_data.tables.files import ZIP_SIGNATURES, checked_zip, is_clutter, read_bytes, unpacked
+from gis_data.tables.files import is_clutter, read_bytes, unpacked
 from gis_data.tables.layout import Layout, plain_word
-from gis_data.tables.reading import Book, is_named_for, open_book, read_sheet, read_table
-from gis_data.tables.xlsx_reader import CONTENT_TYPES
+from gis_data.tables.reading import read_from, read_table
 from gis_data.town.layouts import COMMUNITY_TABLES, COMPONENTS, LATER_TABLES, ZONES
 
 _FORMS = "A town is a folder, zip, workbook or GeoPackage with the tables components and zones."
@@ -24,6 +25,15 @@ _LOOKALIKES = {
     "travel_time": "travel",
     "travel_times": "travel",
 }
+_NETWORK_FILE = re.compile(r"(?i).*\.(dss|shp|json|geojson|gpkg)|(edges|lines|branches)\.(csv|xlsx)")
+
+
+class NotYetImported(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"{name} looks like a feeder model or GIS layers, and not a town's tables. "
+            "Make a town of it first with 'relight import', or with Import on the Your data page."
+        )
 
 
 def community_tables(path: Path) -> dict[str, Table]:
@@ -37,26 +47,31 @@ def community_tables(path: Path) -> dict[str, Table]:
     if is_folder:
         return tables_in_folder(path, path.name)
     data = read_bytes(path)
-    if data.startswith(ZIP_SIGNATURES) and CONTENT_TYPES not in checked_zip(data, path.name).namelist():
+    if is_plain_zip(data, path.name):
         with unpacked(path) as folder:
             return tables_in_folder(folder, path.name)
     if not data:
         raise InputError(f"{path.name} is empty. {_FORMS} Give one of those.")
-    return _tables_in_book(open_book(path, data, path.name), path.name)
+    if (book := open_book(path, data, path.name)) is None and _NETWORK_FILE.fullmatch(path.name):
+        raise NotYetImported(path.name)
+    return _tables_in_book(book, path.name)
 
 
 def tables_in_folder(folder: Path, name: str) -> dict[str, Table]:
     entries = _entries(folder, name)
     if not _has_components(entries):
         inner = [entry for entry in entries if entry.is_dir() and _has_components(_entries(entry, name))]
-        books = [entry for entry in entries if entry.suffix.lower() in (".xlsx", ".gpkg")]
+        books = [entry for entry in entries if entry.suffix.lower() in BOOK_SUFFIXES]
         if len(inner) == 1:
             return tables_in_folder(inner[0], f"{name}/{inner[0].name}")
         if inner:
             raise InputError(f"{name} holds several towns: {', '.join(town.name for town in inner)}. Give one of them.")
-        if len(books) == 1 and not is_named_for(books[0].name, ZONES):
+        if len(books) == 1 and not is_named_for(books[0].name, ZONES) and not any(folder.glob("*.[dD][sS][sS]")):
             name = f"{name}/{books[0].name}"
             return _tables_in_book(open_book(books[0], read_bytes(books[0], name), name), name)
+        has_zones = any(is_named_for(entry.name, ZONES) for entry in entries)
+        if not has_zones and any(_NETWORK_FILE.fullmatch(path.name) for path in islice(folder.rglob("*"), 10_000)):
+            raise NotYetImported(name)
     files = [entry.name for entry in entries if not entry.is_dir()]
     return _gather(name, files, ".csv", lambda file, layout: read_table(folder / file, layout, f"{name}/{file}"))
 
@@ -75,7 +90,12 @@ def _has_components(entries: list[Path]) -> bool:
 def _tables_in_book(book: Book | None, name: str) -> dict[str, Table]:
     if book is None:
         raise InputError(f"{name} is not a whole town. {_FORMS} Give one of those.")
-    return _gather(name, book.titles, "", partial(read_sheet, book))
+    if book.part == "layer" and not any(
+        is_named_for(title, table) for title in book.titles for table in (COMPONENTS, ZONES)
+    ):
+        raise NotYetImported(name)
+    unnamed = [title for title in book.titles if not any(is_named_for(title, table) for table in COMMUNITY_TABLES)]
+    return _gather(name, book.titles, "", lambda title, layout: read_from(book, [title, *unnamed], layout))
 
 
 def _gather(name: str, titles: list[str], suffix: str, read: Callable[[str, Layout], Table]) -> dict[str, Table]:

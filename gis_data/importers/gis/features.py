@@ -1,135 +1,135 @@
-"""What the columns and layer names of a utility's GIS export mean."""
+"""What each feature of a utility's GIS export is."""
 
-import math
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import lru_cache
-from itertools import compress
 
 import shapely
 
-from engine.community import KW_PER_PERSON
-from gis_data.importers.feeder import PEOPLE_PER_CUSTOMER
+from engine.errors import InputError
+from gis_data.importers.feeder import HIGHEST_DISTRIBUTION_KV, HIGHEST_SERVICE_KV
+from gis_data.importers.gis import conventions as words
+from gis_data.importers.gis.columns import Columns
 from gis_data.importers.gis.layers import Feature
+from gis_data.importers.gis.naming import having
 from gis_data.importers.report import ImportReport
-from gis_data.tables.columns import LARGEST_NUMBER
-from gis_data.tables.number_text import readings
 
-ROLE_WORDS = {
-    "substation": r"sub[ _-]?station|(?<![a-z])(source|sub)s?(?![a-z])",
-    "switch": r"switch|breaker|recloser|fuse|sectionali[sz]er|(?<![a-z])ties?(?![a-z])",
-    "hospital": r"hospital|clinic",
-    "water": r"(?<![a-z])(waste)?water(works)?(?![a-z])|sewage",
-    "retailer": r"retailer|supermarket|grocer",
-    "facility": r"facilit",
-    "customer": r"customer|consumer|population|census|service[ _-]?point|(?<![a-z])(meter|load|home|house)s?(?![a-z])",
-}
-FACILITY_ROLES = ("hospital", "water", "retailer", "facility")
-POPULATION_COLUMNS = ("population", "pop", "people", "persons", "residents", "pop20", "pop10", "totalpop", "totpop")
-CUSTOMER_COLUMNS = ("customers", "numcust", "ncustomers", "custcount", "meters", "households")
-KW_COLUMNS = ("kw", "loadkw", "peakkw", "demandkw", "pkw")
-KV_COLUMNS = ("kv", "voltagekv", "nominalkv", "vnkv")
-
-_YES, _NO = {"1", "true", "t", "yes", "y"}, {"0", "false", "f", "no", "n"}
-_OPEN = {"open", "opened", "o", "no", "normallyopen", "off", "outofservice", "inactive", "abandoned", "retired"}
-_OPEN |= {"proposed", "planned", "disabled", "deenergized", "deenergised"}
-_CLOSED = {"closed", "close", "c", "nc", "normallyclosed", "on", "inservice", "active", "existing", "enabled"}
-_CLOSED |= {"energized", "energised"}
-# columns: (the words for open, the words for closed)
-_STATE_COLUMNS = {
-    ("open", "isopen", "normallyopen", "normallyo", "normopen"): (_YES | {"open"}, _NO | {"closed"}),
-    ("closed", "isclosed", "inservice", "enabled"): (_NO | {"open"}, _YES | {"closed"}),
-    ("status", "state", "position", "normalstatus", "normalstate", "normalposition", "normalsta", "normalstat",
-     "normalpos", "normalposi", "switch", "switchstate"): (_OPEN, _CLOSED),
-}  # fmt: skip
+Roles = dict[str | None, list[Feature]]  # under `line`, the keys of ROLE_WORDS, and None for those of no known kind
+PASSIVE_ROLES = ("transformer", "structure")
 
 
-def sort_by_role(features: list[Feature], report: ImportReport) -> dict[str | None, list[Feature]]:
-    """Features under `line`, the keys of ROLE_WORDS, and None for those that Relight has no use for."""
-    is_line = shapely.get_dimensions([feature.geometry for feature in features]) == 1
-    layers_with_lines = {feature.layer for feature in compress(features, is_line)}
-    by_role: dict[str | None, list[Feature]] = defaultdict(list)
-    for feature, line in zip(features, is_line, strict=True):
-        role = "line" if line else _role(feature, feature.layer not in layers_with_lines)
-        by_role[role].append(feature)
-        if role in FACILITY_ROLES and feature.first(POPULATION_COLUMNS + CUSTOMER_COLUMNS):
+def sort_by_role(features: list[Feature], columns: Columns, sources: str | None, report: ImportReport) -> Roles:
+    features = [_as_yard(feature) for feature in features]
+    layers_with_lines = {feature.layer for feature in features if feature.is_line}
+    chosen = _chosen_sources(features, sources, report) if sources else []
+    by_role: Roles = defaultdict(list, {"substation": chosen})
+    left_out, not_power, doubted = [], Counter[str](), dict[str, None]()
+    for feature in features:
+        role = "line" if feature.is_line else _role(feature, feature.layer not in layers_with_lines, columns)
+        if role == "line" and _is_no_power_line(feature):
+            not_power[feature.layer] += 1
+            continue
+        if role not in (None, *PASSIVE_ROLES):
+            state = columns.state(feature, is_switchable=role in ("line", "switch"))
+            if state == words.NOT_BUILT or (state == words.OUT_OF_SERVICE and role != "switch"):
+                left_out += [] if feature in chosen else [feature.name]
+                continue
+        if role != "customer" and not feature.is_line and _draws_power(feature, role):
             by_role["customer"].append(feature)
-    if not by_role["substation"] and len(by_role[None]) == 1:
-        by_role["substation"] = by_role.pop(None)
+        elif role == "substation" and not sources and not any(map(role_named, feature.kinds)):
+            doubted |= dict.fromkeys(feature.cell(column) for column in words.KIND_COLUMNS if column in feature.fields)
+        by_role["structure" if role == "substation" and sources else role].append(feature)
+    if not by_role["substation"] and len(lone := by_role[None] or [p for r in PASSIVE_ROLES for p in by_role[r]]) == 1:
+        by_role["substation"] = [lone.pop()]
         report.notes.append(
-            f"The one point of no known kind, {by_role['substation'][0].name}, was taken as the substation."
+            f"The one point of no other use, {by_role['substation'][0].name}, was taken as the substation."
         )
 
-    def tally(role: str | None) -> list[str]:
-        return [f"{count:,} in {layer}" for layer, count in Counter(f.layer for f in by_role[role]).items()]
-
-    found = [f"{role}: {', '.join(tally(role))}" for role in ("line", *ROLE_WORDS) if by_role[role]]
-    report.notes.append(f"Features were read as {'; '.join(found)}.")
+    _note_roles(by_role, report)
+    report.note_each("Features left out, being out of service or not built", left_out)
+    report.note_each("Lines left out, as they are not power lines", (f"{n:,} in {of}" for of, n in not_power.items()))
     report.note_each(
-        "Layers with points or polygons that were left out, not being substations, switches, customers or facilities",
-        tally(None),
-        "To use them, say what they are in a column 'kind', or give them a column 'population'.",
+        "Kinds that were not understood, and were taken as substations for the layer's name",
+        doubted,
+        "If they are not sources, say which are with --sources.",
     )
     return by_role
 
 
-def _role(feature: Feature, layer_tells: bool) -> str | None:
-    for label in (*feature.kinds, feature.layer.lower() if layer_tells else ""):
-        if role := _role_named(label):
-            return role
-    if feature.first(POPULATION_COLUMNS + CUSTOMER_COLUMNS + KW_COLUMNS):
+def _note_roles(by_role: Roles, report: ImportReport) -> None:
+    def tally(role: str | None) -> list[str]:
+        return [f"{count:,} in {layer}" for layer, count in Counter(f.layer for f in by_role[role]).items()]
+
+    found = [f"{role}: {', '.join(tally(role))}" for role in ("line", *words.ROLE_WORDS) if by_role[role]]
+    passive = " Transformers and structures are not sources." if any(by_role[role] for role in PASSIVE_ROLES) else ""
+    report.notes.append(f"Features were read as {'; '.join(found)}.{passive}")
+    report.note_each(
+        "Layers with points or polygons that were left out, not being substations, switches, customers or facilities",
+        tally(None),
+        "To use them, say what they are in a column 'kind', or name their --customers-column.",
+    )
+
+
+def _chosen_sources(features: list[Feature], sources: str, report: ImportReport) -> list[Feature]:
+    """By their ids, or as COLUMN=VALUE. An id may also be that of a node, where lines name theirs."""
+    points = [feature for feature in features if not feature.is_line]
+    heading, by_column, values = sources.rpartition("=")
+    if by_column:
+        known = [(point.fields[column], point) for point, column in having(points, heading, "--sources", report)]
+    else:
+        points.sort(key=lambda point: role_named(point.layer.lower()) != "substation")
+        known = [(name, point) for point in points for name in (point.name, point.fields.get("name", ""), *point.also)]
+        known += [
+            (node := line.fields[column], replace(line, name=node, fields={"node": node}, geometry=end))
+            for line in features
+            for column, end in zip(line.end_columns or (), shapely.get_point(line.geometry, [0, -1]), strict=False)
+            if end is not None
+        ]
+    chosen = []
+    for value in map(str.strip, values.split(",")):
+        if not (found := [point for name, point in known if value and name.casefold() == value.casefold()]):
+            raise InputError(
+                f"{report.source}: no point has '{value[:40]}' as its {heading or 'id'}. Give --sources the ids of "
+                "points, as in S1,S2, or a column and its values, as in TYPE=SUBSTATION."
+            )
+        chosen += found if by_column else found[:1]
+    return chosen
+
+
+def _as_yard(feature: Feature) -> Feature:
+    """OpenStreetMap draws a substation as a line around it."""
+    if "substation" in feature.kinds and shapely.is_ring(feature.geometry):
+        return replace(feature, geometry=shapely.Polygon(feature.geometry))
+    return feature
+
+
+def _is_no_power_line(line: Feature) -> bool:
+    if "power" in line.fields:
+        return False
+    return bool(line.first(words.NOT_POWER_COLUMNS) or re.fullmatch(words.NOT_POWER_LAYERS, line.layer.lower()))
+
+
+def _role(feature: Feature, layer_tells: bool, columns: Columns) -> str | None:
+    labels = (*feature.kinds, feature.layer.lower() if layer_tells else "")
+    role = next(filter(None, map(role_named, labels)), None)
+    if role == "substation" and (kv := columns.voltages(feature)):
+        return "transformer" if min(kv) <= HIGHEST_SERVICE_KV < max(kv) <= HIGHEST_DISTRIBUTION_KV else role
+    if role is None and feature.first((*words.HEAD_COUNT_COLUMNS, *words.KW_COLUMNS)):
         return "customer"
-    return "substation" if _role_named(feature.fields.get("name", "").lower()) == "substation" else None
+    if role in (None, "structure") and role_named(feature.fields.get("name", "").lower()) == "substation":
+        return role if any(map(role_named, feature.kinds)) else "substation"
+    return role
+
+
+def _draws_power(feature: Feature, role: str | None) -> bool:
+    """Whether something that is not a customer stands for some as well. A switch's count is of those beyond it."""
+    if role in words.FACILITY_ROLES:
+        return bool(feature.first(words.HEAD_COUNT_COLUMNS))
+    return role in PASSIVE_ROLES and bool(feature.first((*words.HEAD_COUNT_COLUMNS, *words.KW_COLUMNS)))
 
 
 @lru_cache(maxsize=1024)
-def _role_named(label: str) -> str | None:
-    """The last word decides: `substation_switches` are switches."""
-    places = {match.end(): role for role, words in ROLE_WORDS.items() for match in re.finditer(words, label)}
+def role_named(label: str) -> str | None:
+    places = {match.end(): role for role, pattern in words.ROLE_WORDS.items() for match in re.finditer(pattern, label)}
     return places[max(places)] if places else None
-
-
-@dataclass
-class Columns:
-    """Reads features' columns, and gathers what is wrong with them."""
-
-    problems: list[str] = field(default_factory=list)
-    unknown_states: dict[str, None] = field(default_factory=dict)
-    people_rules: dict[str, None] = field(default_factory=dict)
-
-    def number(self, feature: Feature, columns: tuple[str, ...], default: float = 0.0) -> float:
-        given = feature.first(columns)
-        if given is None:
-            return default
-        values = readings(given[1])
-        value = values.get(".", values.get(",", math.nan))  # GIS formats store decimals with a point
-        if not 0 <= value < LARGEST_NUMBER:
-            self.problems.append(f"{feature.where}: {given[0]} is '{given[1][:40]}'. Give a plain number, 0 or more.")
-            return default
-        return value
-
-    def is_open(self, feature: Feature) -> bool:
-        found_open = False
-        for columns, (open_words, closed_words) in _STATE_COLUMNS.items():
-            for column in filter(feature.fields.__contains__, columns):
-                word = re.sub(r"[\W_]", "", feature.fields[column].lower())
-                if column == "switch" and word in _YES | _NO:  # says whether it is one, and not how it stands
-                    continue
-                found_open |= word in open_words
-                if word not in open_words and word not in closed_words:
-                    self.unknown_states[f"{column} = {feature.fields[column][:40]}"] = None
-        return found_open
-
-    def people(self, feature: Feature) -> float:
-        rules = (
-            (POPULATION_COLUMNS, 1.0, "read from the column '{}'"),
-            (CUSTOMER_COLUMNS, PEOPLE_PER_CUSTOMER, f"estimated from '{{}}', at {PEOPLE_PER_CUSTOMER:g} for each"),
-            (KW_COLUMNS, 1 / KW_PER_PERSON, f"estimated from '{{}}', at one for every {KW_PER_PERSON:g} kW"),
-        )
-        for columns, people_each, rule in rules:
-            if given := feature.first(columns):
-                self.people_rules[rule.format(given[0])] = None
-                return self.number(feature, columns) * people_each
-        self.people_rules[f"estimated at {PEOPLE_PER_CUSTOMER:g} for each customer that has no figure"] = None
-        return PEOPLE_PER_CUSTOMER

@@ -1,252 +1,191 @@
 """Makes a feeder out of GIS layers: lines, substations, and any switches, customers and facilities."""
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, replace
+import re
+from dataclasses import replace
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import shapely
 
 from engine.errors import InputError
 from engine.limits import MAX_COMPONENTS
-from gis_data.importers.feeder import HIGHEST_DISTRIBUTION_KV, Branch, Element, Facility, Feeder, Load, Source, Tap
-from gis_data.importers.gis.features import FACILITY_ROLES, KV_COLUMNS, KW_COLUMNS, Columns, sort_by_role
+from gis_data.importers.feeder import HIGHEST_DISTRIBUTION_KV, Branch, Element, Feeder, Source
+from gis_data.importers.gis import conventions as words
+from gis_data.importers.gis.columns import Columns
+from gis_data.importers.gis.connecting import Connections
+from gis_data.importers.gis.consumers import Taps, add_facilities, add_loads
+from gis_data.importers.gis.features import Roles, sort_by_role
 from gis_data.importers.gis.layers import Feature, Layer
-from gis_data.importers.gis.projection import in_metres, reproject
-from gis_data.importers.gis.snapping import TOUCHING_M, Span, Wiring, is_crowded
-from gis_data.importers.placement import WGS84, Placement
+from gis_data.importers.gis.naming import named, take_in_choices
+from gis_data.importers.gis.plain_tables import drawn_from_nodes
+from gis_data.importers.gis.projection import in_metres
+from gis_data.importers.gis.wiring import TOUCHING_M
+from gis_data.importers.options import ImportOptions
 from gis_data.importers.report import ImportReport
 
-SUBSTATION_REACH_M = 250.0
-FAR_FROM_A_LINE_M = 1000.0
-METRES_PER_PERSON = 10.0
 
+def read_gis(layers: list[Layer], name: str, options: ImportOptions, report: ImportReport) -> Feeder:
+    take_in_choices(layers, options.choices, report)
+    features, crs, doubt_of_units = in_metres(layers, options.placement, report)
+    features, is_placed = drawn_from_nodes(named(features, report))
+    report.note_each("Features left out, having no geometry", (f.where for f in features if f.geometry is None))
+    features = [feature for feature in features if feature.geometry is not None]
+    columns = Columns(features)
+    by_role = sort_by_role(features, columns, options.choices.sources, report)
+    lines = _lines(by_role)
+    is_closed = np.array([columns.state(line) == words.CLOSED for line in lines], dtype=bool)
+    _check_layers(lines, is_closed, by_role["substation"], report.source)
 
-def read_gis(layers: list[Layer], name: str, snap_m: float, placement: Placement, report: ImportReport) -> Feeder:
-    features, crs = in_metres(layers, placement, report)
-    by_role = sort_by_role(features, report)
-    lines = [
-        replace(feature, geometry=part)
-        for feature in by_role["line"]
-        for part in shapely.get_parts(_merged(feature.geometry))
-    ]
-    _check_layers(lines, by_role["substation"], snap_m, report.source)
+    network = Connections(lines, is_closed, options.snap_m, report)
+    network.add_substations(by_role["substation"])
+    for switch in by_role["switch"]:
+        if columns.state(switch) != words.CLOSED and (problem := network.open_switch(switch)):
+            columns.problems.append(f"{switch.where}: {problem}")
+    network.bridge_gaps()
 
-    columns = Columns()
-    wiring = Wiring(np.array([line.geometry for line in lines]), snap_m)
-    report.note_each(
-        f"Line ends snapped across a gap of up to {snap_m:g} m",
-        (f"{lines[line].name} by {gap_m:.2f} m" for line, gap_m in wiring.gaps),
+    feeder = Feeder(
+        name, report.source, [], crs=crs, unit_m=None if crs else 1.0, marks=network.joins, is_from_layers=True
     )
-    substations = _attach_substations(by_role["substation"], wiring, columns, report)
-    open_lines = {index for index, line in enumerate(lines) if columns.is_open(line)}
-    open_switches = [switch for switch in by_role["switch"] if columns.is_open(switch)]
-    cut_lines = {_open_switch(switch, lines, wiring, columns) for switch in open_switches}
-    spans = [span for span in wiring.spans() if span.line not in open_lines]
-    if not spans:
-        columns.problems.append(f"{report.source}: every line is open or out of service. Check their status column.")
+    line_of, shapes, bus_called = _add_network(feeder, network, columns, is_placed)
+    taps = Taps(
+        {branch: shape for branch, shape in shapes.items() if not branch.opened_by}, bus_called, is_placed, report
+    )
+    add_loads(feeder, by_role["customer"], line_of, taps, columns)
+    add_facilities(feeder, [(role, site) for role in words.FACILITY_ROLES for site in by_role[role]], taps, columns)
     if columns.problems:
         raise InputError(*columns.problems)
 
-    feeder = Feeder(name, report.source, [], crs=crs, unit_m=None if crs else 1.0)
-    _add_network(feeder, lines, spans, substations, wiring, columns)
-    taps = _Taps(feeder, spans, wiring, report)
-    _add_loads(feeder, by_role["customer"], taps, columns)
-    _add_facilities(feeder, [(role, site) for role in FACILITY_ROLES for site in by_role[role]], taps, columns)
-    if columns.problems:
-        raise InputError(*columns.problems)
-
-    opened = {lines[line].where for line in open_lines | cut_lines}
+    cut = {line for _, line, _ in network.switches}
+    opened = {line.where for at, line in enumerate(lines) if at in cut or not is_closed[at]}
     report.counts |= {"lines": len(by_role["line"]), "open_lines": len(opened)}
-    report.note_each(
-        "Open switches and lines, which stay open",
-        [*dict.fromkeys(lines[line].name for line in sorted(open_lines)), *(switch.name for switch in open_switches)],
-    )
-    report.note_each("States that were taken as closed", columns.unknown_states, "Write 'open' for any that is not.")
+    columns.note_doubts(features, by_role["switch"], report)
+    if is_placed:
+        _explain_islands(feeder, taps.closed, doubt_of_units, report)
+    else:
+        feeder.positions, feeder.unit_m = {}, None
     return feeder
 
 
-def _merged(line: Any) -> Any:
-    return shapely.line_merge(line) if line.geom_type == "MultiLineString" else line
+def _lines(by_role: Roles) -> list[Feature]:
+    """The lines in one piece each. A switch or a transformer that names two nodes of its own is a line of no length."""
+    lines = []
+    for line in by_role["line"]:
+        is_several = line.geometry.geom_type == "MultiLineString"
+        parts = shapely.get_parts(shapely.line_merge(line.geometry) if is_several else line.geometry)
+        # Nodes are those of the whole line, so its pieces join as they are drawn.
+        fields = {k: text for k, text in line.fields.items() if len(parts) == 1 or k not in (line.end_columns or ())}
+        lines += [replace(line, geometry=part, fields=fields) for part in parts]
+
+    def nodes(feature: Feature) -> frozenset[str]:
+        return frozenset(feature.fields[column] for column in feature.end_columns or ())
+
+    joined = set(map(nodes, lines))
+    known = frozenset().union(*joined)
+    for role in ("switch", "transformer"):
+        devices = {point: None for point in by_role[role] if nodes(point) not in joined and nodes(point) & known}
+        by_role[role] = [point for point in by_role[role] if point not in devices]
+        for point in devices:
+            spot = shapely.LineString([point.geometry.centroid] * 2)
+            lines.append(replace(point, geometry=spot, fields=point.fields | {"asset": role}, is_drawn=False))
+    return lines
 
 
-def _check_layers(lines: list[Feature], substations: list[Feature], snap_m: float, file: str) -> None:
+def _check_layers(lines: list[Feature], is_closed: Any, substations: list[Feature], file: str) -> None:
     problems = []
     if not lines:
-        problems.append(f"{file}: there are no lines. Put the layer of lines in one folder or zip with the others.")
+        problems.append(f"{file}: no line is in service. Put the layer of lines in one folder or zip with the others.")
+    elif not is_closed.any():
+        problems.append(f"{file}: every line is open or out of service. Check their status column.")
     if len(lines) > MAX_COMPONENTS:
         problems.append(f"{file}: {len(lines):,} lines pass the limit of {MAX_COMPONENTS:,} components. Import a part.")
     if not substations:
         problems.append(
-            f"{file}: there is no substation. Add a point whose column 'kind' is 'substation', "
-            "or put a layer named 'substations' in one folder or zip with the lines."
-        )
-    if lines and not problems and is_crowded([line.geometry for line in lines], snap_m):
-        problems.append(
-            f"{file}: hundreds of line ends lie within {snap_m:g} m of each other. "
-            "Check the coordinate system, or snap over a shorter distance."
+            f"{file}: there is no substation in service. Say which points are sources with --sources, add a point "
+            "whose column 'kind' is 'substation', or put a layer named 'substations' in one folder or zip with them."
         )
     if problems:
         raise InputError(*problems)
 
 
-def _attach_substations(
-    substations: list[Feature], wiring: Wiring, columns: Columns, report: ImportReport
-) -> list[tuple[Feature, int]]:
-    reach_m = max(SUBSTATION_REACH_M, wiring.snap_m)
-    gaps = [(substation, wiring.distance_m(substation.geometry)) for substation in substations]
-    if all(gap_m > reach_m for _, gap_m in gaps):
-        columns.problems += [
-            f"{substation.where}: the substation is {gap_m:,.0f} m from the nearest line. Move it to within "
-            f"{reach_m:g} m, or check the layers' coordinate systems."
-            for substation, gap_m in gaps
-        ]
-    report.note_each(
-        f"Substations left out, being over {reach_m:g} m from any line",
-        (s.name for s, gap_m in gaps if gap_m > reach_m),
-    )
-    report.note_each(
-        "Substations that stand off the lines, joined to the nearest",
-        (f"{substation.name} by {gap_m:.1f} m" for substation, gap_m in gaps if TOUCHING_M < gap_m <= reach_m),
-    )
-    return [(substation, wiring.attach(substation.geometry)) for substation, gap_m in gaps if gap_m <= reach_m]
-
-
-def _open_switch(switch: Feature, lines: list[Feature], wiring: Wiring, columns: Columns) -> int:
-    """Cuts the line that a switch is on, and returns it."""
-    point = switch.geometry.centroid
-    near = sorted(wiring.index.query(point, predicate="dwithin", distance=wiring.snap_m + TOUCHING_M).tolist())
-    if named := switch.first(("line", "lineid")):
-        near = [line for line in near if lines[line].name == named[1]] or near
-    gap_m = {line: point.distance(wiring.lines[line]) for line in near}
-    nearest = [line for line in near if gap_m[line] <= min(gap_m.values()) + TOUCHING_M]
-    if not nearest:
-        columns.problems.append(
-            f"{switch.where}: this open switch is {wiring.distance_m(point):,.1f} m from the nearest line. "
-            "Move it onto its line, or snap over a longer distance."
-        )
-        return 0
-    along_m = {line: wiring.lines[line].project(point) for line in nearest}
-    arms = sum(1 + (TOUCHING_M < along_m[line] < wiring.length_m[line] - TOUCHING_M) for line in nearest)
-    if arms > 2:
-        columns.problems.append(
-            f"{switch.where}: this open switch is where {', '.join(lines[line].name for line in nearest)} meet. "
-            "Name the line that it opens in a column 'line', or move it a little way along that line."
-        )
-    wiring.cut(nearest[0], point)
-    return int(nearest[0])
-
-
 def _add_network(
-    feeder: Feeder,
-    lines: list[Feature],
-    spans: list[Span],
-    substations: list[tuple[Feature, int]],
-    wiring: Wiring,
-    columns: Columns,
-) -> None:
-    bus_at: dict[int, int] = {}
+    feeder: Feeder, network: Connections, columns: Columns, is_placed: bool
+) -> tuple[dict[Branch, Feature], dict[Branch, Any], dict[str, int]]:
+    """Gives the line and the shape of each branch, and the bus of each node that has a name."""
+    wiring, bus_at = network.wiring, dict[int, int]()
 
-    def bus(node: int, name: str, position_of: int) -> int:
-        if node not in bus_at:
-            bus_at[node] = len(feeder.buses)
-            feeder.positions[len(feeder.buses)] = wiring.positions[position_of]
+    def bus(node: int, name: str) -> int:
+        if wiring.node(node) not in bus_at:
+            bus_at[wiring.node(node)] = len(feeder.buses)
+            feeder.positions[len(feeder.buses)] = wiring.positions[node]
             feeder.buses.append(name)
-        return bus_at[node]
+        return bus_at[wiring.node(node)]
 
-    for substation, node in substations:
-        element = Element("Substation", substation.name)
-        feeder.sources.append(Source(element, bus(wiring.node(node), substation.name, node)))
-    for span in spans:
-        line = lines[span.line]
+    for substation, terminal in network.sources:
+        element = Element("Substation", substation.name, substation.also)
+        feeder.sources.append(Source(element, bus(terminal.node, substation.name)))
+    line_of, shapes = {}, {}
+    for span in wiring.spans():
+        line, shape = network.lines[span.line], wiring.shape_of(span)
+        element, labels = Element("Line", line.name, line.also), [*line.kinds, line.layer.lower()]
+        length_m = span.end_m - span.start_m if is_placed else 0
+        if not line.is_drawn and not math.isnan(stated_m := columns.measure(line, words.METRES_IN)):
+            length_m = stated_m
         start, end = (
-            bus(node, f"{line.name} at {along_m:,.0f} m", node)
+            bus(node, f"{line.name} at {along_m:,.0f} m")
             for node, along_m in zip(span.nodes, (span.start_m, span.end_m), strict=True)
         )
-        transmission = "transmission" in " ".join([*line.kinds, line.layer.lower()])
-        transmission |= columns.number(line, KV_COLUMNS) > HIGHEST_DISTRIBUTION_KV
+        branch = Branch(
+            element,
+            (start, end),
+            length_m,
+            transmission="transmission" in " ".join(labels)
+            or max(columns.voltages(line), default=0) > HIGHEST_DISTRIBUTION_KV,
+            asset=_asset([line.text(words.ASSET_COLUMNS).lower(), *labels]),
+            rating_kw=columns.rating_kw(line),
+            route=tuple(shape.coords) if is_placed else (),
+            corridor=(round(shape.centroid.x, 1), round(shape.centroid.y, 1)),
+            opened_by=None if network.is_closed[span.line] else element,
+        )
+        feeder.branches.append(branch)
+        line_of[branch], shapes[branch] = line, shape
+    for switch, _, (one, other) in network.switches:
+        element = Element("Switch", switch.name)
+        ends, can_close = (bus(one, switch.name), bus(other, switch.name)), columns.state(switch) == words.OPEN
         feeder.branches.append(
-            Branch(Element("Line", line.name), (start, end), span.end_m - span.start_m, transmission, "overhead")
+            Branch(element, ends, rating_kw=columns.rating_kw(switch), opened_by=element, can_close=can_close)
         )
+    return line_of, shapes, {name: bus(node, name) for name, node in wiring.node_called.items()}
 
 
-@dataclass
-class _Taps:
-    """Finds where on the nearest closed line a feature draws its power."""
-
-    feeder: Feeder
-    spans: list[Span]
-    wiring: Wiring
-    report: ImportReport
-
-    def __post_init__(self) -> None:
-        self._branches_of: dict[int, list[int]] = defaultdict(list)
-        for branch, span in enumerate(self.spans):
-            self._branches_of[span.line].append(branch)
-        self._closed = list(self._branches_of)
-        self._index = shapely.STRtree(self.wiring.lines[self._closed])
-
-    def of(self, features: list[Feature], called: str) -> list[Tap]:
-        if not features:
-            return []
-        points = shapely.point_on_surface([feature.geometry for feature in features])
-        (_, nearest), gaps_m = self._index.query_nearest(points, all_matches=False, return_distance=True)
-        along_m = shapely.line_locate_point(self._index.geometries[nearest], points)
-        self.report.notes.append(
-            f"{called} were attached to the nearest closed line, at most {gaps_m.max():,.0f} m away."
-        )
-        self.report.note_each(
-            f"{called} over {FAR_FROM_A_LINE_M:,.0f} m from a line",
-            (features[far].name for far in np.flatnonzero(gaps_m > FAR_FROM_A_LINE_M)),
-            "Remove any that another network serves.",
-        )
-        taps = []
-        for line, at_m, (x, y) in zip(nearest, along_m, shapely.get_coordinates(points).tolist(), strict=True):
-            branches = self._branches_of[self._closed[line]]
-            branch = next((branch for branch in branches if at_m <= self.spans[branch].end_m), branches[-1])
-            span, (start, end) = self.spans[branch], self.feeder.branches[branch].ends
-            from_start_m, from_end_m = at_m - span.start_m, span.end_m - at_m
-            near = start if from_start_m <= from_end_m else end
-            at_junction = min(from_start_m, from_end_m) <= self.wiring.snap_m
-            taps.append(Tap(near, None if at_junction else self.feeder.branches[branch], (x, y)))
-        return taps
+def _asset(labels: list[str]) -> str:
+    fitting = (asset for label in labels for asset, pattern in words.ASSET_WORDS.items() if re.search(pattern, label))
+    return next(fitting, "overhead")
 
 
-def _add_loads(feeder: Feeder, customers: list[Feature], taps: _Taps, columns: Columns) -> None:
-    outlines = np.full(len(customers), "", dtype=object)
-    if customers and feeder.crs:
-        shapes = np.array([customer.geometry for customer in customers])
-        areas = shapely.get_dimensions(shapes) == 2
-        outlines[areas] = shapely.to_wkt(reproject(shapes[areas], feeder.crs, WGS84), rounding_precision=6)
-    for customer, tap, outline in zip(customers, taps.of(customers, "Customers"), outlines, strict=True):
-        kw = columns.number(customer, KW_COLUMNS, math.nan)
-        feeder.loads.append(Load(Element("Customer", customer.name), tap, columns.people(customer), kw, outline))
-    feeder.people_rule = " or ".join(columns.people_rules)
-    if not customers:
-        feeder.people_rule = (
-            f"not given in any layer, so they were spread along the lines, one for every {METRES_PER_PERSON:g} m"
-        )
-        feeder.loads = [
-            Load(
-                Element("People", f"People on {branch.element.name}"),
-                Tap(branch.ends[0], branch),
-                branch.length_m / METRES_PER_PERSON,
+def _explain_islands(feeder: Feeder, closed: dict[Branch, Any], doubt_of_units: str, report: ImportReport) -> None:
+    """Says what parts each island from the lines that have supply."""
+    graph = nx.Graph([branch.ends for branch in closed] + [(-1, source.bus) for source in feeder.sources])
+    part_of = {bus: number for number, part in enumerate(nx.connected_components(graph)) for bus in part}
+    fed = [branch for branch in closed if part_of[branch.ends[0]] == part_of[-1]]
+    dark = [branch for branch in closed if part_of[branch.ends[0]] != part_of[-1]]
+    causes = {
+        part_of[far]: (0.0, f"the part behind the open {branch.opened_by}")
+        for branch in feeder.branches
+        for near, far in (branch.ends, branch.ends[::-1])
+        if branch.opened_by and part_of.get(near) == part_of[-1] != part_of.get(far, part_of[-1])
+    }
+    if fed and dark:
+        index = shapely.STRtree([closed[branch] for branch in fed])
+        (_, nearest), gaps_m = index.query_nearest([closed[b] for b in dark], all_matches=False, return_distance=True)
+        for at in np.argsort(gaps_m, kind="stable").tolist():
+            how = f"stops {gaps_m[at]:,.1f} m short of" if gaps_m[at] > TOUCHING_M else "shares no vertex or node with"
+            causes.setdefault(
+                part_of[dark[at].ends[0]], (gaps_m[at], f"{dark[at].element} {how} {fed[nearest[at]].element}")
             )
-            for branch in feeder.branches
-            if not branch.transmission
-        ]
-
-
-def _add_facilities(feeder: Feeder, sites: list[tuple[str, Feature]], taps: _Taps, columns: Columns) -> None:
-    for (role, site), tap in zip(sites, taps.of([site for _, site in sites], "Facilities"), strict=True):
-        kind = site.kinds[0] if role == "facility" and site.kinds else role
-        facility = Facility(
-            Element(kind, site.name),
-            tap,
-            name=site.fields.get("name", ""),
-            capacity=columns.number(site, ("capacity",)) or 1.0,
-            priority=columns.number(site, ("priority",)),
-            backup_days=columns.number(site, ("backupdays", "backupday"), math.nan),
-        )
-        feeder.facilities.append(facility)
+    if causes:
+        told = [cause for _, cause in sorted(causes.values())]
+        cure = f"{doubt_of_units} To bridge a gap, redraw it or raise --snap-m.".strip()
+        report.note_each("Why islands have no supply", told, cure)
+        feeder.why_cut_off = f"What is cut off: {'; '.join(told[:3])}. {cure}"

@@ -8,7 +8,7 @@ import shapely
 from shapely import LineString, MultiLineString, Point
 
 from gis_data.importers import import_network
-from tests.gis_data.importers.support import assert_reads_back, parents, people, refusal, write, zipped
+from tests.gis_data.importers.support import assert_reads_back, parents, people, refusal, ties, write, zipped
 
 UTM = "EPSG:32610"
 GILROY = (627_000, 4_096_000)
@@ -71,7 +71,7 @@ def test_layers_in_any_format_and_mixed_systems_give_one_town(tmp_path, form):
     imported = import_network(source)
     community, report = imported.community, imported.report
     feeds = {"Llagas": None, "trunk": "Llagas", "trunk (2)": "trunk", "lateral": "trunk", "end": "trunk (2)"}
-    assert parents(community) == feeds
+    assert (parents(community), ties(community)) == (feeds | {"tie": "lateral"}, {"tie tie": {"tie", "end"}})
     assert people(community) == {"a": ("trunk", 10), "b": ("lateral", 20), "c": ("trunk (2)", 30), "e": ("end", 50)}
     sites = community.facilities
     assert (sites.kinds, sites.priority[0], community.network.ids[sites.component[0]]) == (("hospital",), 900, "end")
@@ -80,7 +80,7 @@ def test_layers_in_any_format_and_mixed_systems_give_one_town(tmp_path, form):
     outline = shapely.from_wkt(community.zones.geometry[community.zones.ids.index("e")])
     assert outline.hausdorff_distance(town()["blocks"].to_crs(4326).geometry[0]) < 1e-5
     assert [report.counts[key] for key in ("lines", "open_lines", "loops_opened", "loads_cut_off")] == [5, 1, 0, 1]
-    for said in ("Line island", "Customer d", "1 in poles", "lateral by 2.00 m", "Llagas by 20.0 m"):
+    for said in ("Line island", "Customer d", "1 in poles", "lateral by 2.00 m to trunk", "Llagas by 20.00 m"):
         assert said in report.text()
     assert_reads_back(community, tmp_path / "town")
 
@@ -130,7 +130,7 @@ def test_snapping_keeps_short_lines_open_switches_and_double_circuits(tmp_path):
         line("crossing", (150, -50), (150, 50)),
     )
     feeds = {"S": None, "a": "S", "short": "a", "b": "short", "beside": "S", "onward": "beside"}
-    assert parents(imported.community) == feeds
+    assert parents(imported.community) == feeds | {"switch": "b"}
     assert imported.report.counts["loops_opened"] == 0
 
 
@@ -214,7 +214,7 @@ def test_a_folders_name_cannot_stand_for_another_path(tmp_path):
     for name, frame in town().items():
         frame.to_file(tmp_path / "town.gpkg", layer=name)
     (tmp_path / "town.gpkg").rename(folder / "town.gpkg")
-    assert len(import_network(folder).community.network) == 5
+    assert len(import_network(folder).community.network) == 6
 
 
 def test_names_of_layers_do_not_mislead(tmp_path):

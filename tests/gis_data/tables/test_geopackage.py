@@ -35,7 +35,7 @@ def test_an_exclamation_mark_in_a_folder_name_does_not_lead_to_another_file(tmp_
 
     assert read_community(tmp_path / "upload.zip").population == 5
     assert read_community(tmp_path / inner).population == 5
-    assert binary_layers(tmp_path / inner)[0].features[0].name == "S5"
+    assert binary_layers(tmp_path / inner)[0].features[0].fields["id"] == "S5"
 
 
 @pytest.mark.parametrize("read", [read_community, binary_layers])

@@ -107,7 +107,7 @@ def test_all_problems_come_at_once_under_the_rows_that_a_spreadsheet_shows(saved
         ("", "is empty"),
         ("\ufeff \n,,\n", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0", "is a picture"),
-        (b"\xd0\xcf\x11\xe0\xa1", "old Excel file"),
+        (b"\xd0\xcf\x11\xe0\xa1", "has a password"),
         (bytes(range(256)), "not a text file"),
         (zip_bytes({"a.txt": b""}), "not an Excel workbook"),
         (b"SQLite format 3\0" + bytes(200), "end its name in .gpkg"),

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from engine.errors import InputError
+from gis_data.tables.books.book import Book
 from gis_data.tables.files import read_bytes
 from gis_data.tables.layout import Layout, Row, as_cell
 from gis_data.tables.shapes import add_shapes
@@ -48,7 +49,9 @@ def checked_copy(path: Path, name: str) -> Iterator[Path]:
         yield copy
 
 
-class GeoPackage:
+class GeoPackage(Book):
+    part = "layer"
+
     def __init__(self, path: Path, name: str) -> None:
         import pyogrio
 
@@ -56,7 +59,7 @@ class GeoPackage:
             raise InputError(f"{name} is a database. If it is a GeoPackage, end its name in .gpkg.")
         self.name, self._path = name, path
         with self._opened() as copy:
-            self.titles: list[str] = pyogrio.list_layers(copy)[:, 0].tolist()
+            self.titles = pyogrio.list_layers(copy)[:, 0].tolist()
 
     def rows(self, title: str, layout: Layout) -> Iterator[Row]:
         """The header as row 0, then each feature under the number that a GIS shows for it."""

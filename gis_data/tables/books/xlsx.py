@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from xml.parsers import expat
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 from engine.errors import InputError
-from gis_data.tables.files import checked_zip
-from gis_data.tables.layout import MAX_COLUMNS, Cell, Row
+from gis_data.tables.books.book import Book, Uncalculated, View
+from gis_data.tables.layout import MAX_COLUMNS, Cell, Layout, Row
 
 CONTENT_TYPES = "[Content_Types].xml"  # the part that tells a workbook from any other zip
 MAX_SHARED_TEXTS = 5_000_000
@@ -22,26 +22,51 @@ MAX_DESCRIBED_ITEMS = 500_000  # sheets, styles and the like
 MAX_XML_DEPTH = 100
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 
+_TRUE = ("1", "true")
+
 Attributes = dict[str, str]
 
 
-class Workbook:
-    def __init__(self, data: bytes, name: str) -> None:
-        self.name = name
-        self._archive = checked_zip(data, name)
+class Workbook(Book):
+    def __init__(self, archive: ZipFile, name: str) -> None:
+        self.name, self._archive = name, archive
+        self._parts = {part.lower(): part for part in archive.namelist()}  # their letter case does not matter
         if CONTENT_TYPES not in self._archive.namelist():
             raise InputError(f"{name} is not an Excel workbook. Save the table as .xlsx or as CSV.")
         with self._explained_failure():
             main = dict(self._links("").values())["officeDocument"]
             links = self._links(main)
             part_of_kind = dict(links.values())
-            sheets = ((sheet["name"], links[sheet["id"]]) for _, tag, sheet in self._elements(main) if tag == "sheet")
-            self._sheets = {title: part for title, (kind, part) in sheets if kind == "worksheet"}
+            elements = self._elements(main)
+            sheets = [sheet for _, tag, sheet in elements if tag == "sheet" and links[sheet["id"]][0] == "worksheet"]
+            self._sheets = {sheet["name"]: links[sheet["id"]][1] for sheet in sheets}
+            self.hidden = frozenset(sheet["name"] for sheet in sheets if sheet.get("state", "visible") != "visible")
+            self._settings = {key for _, _, setting in elements for key, value in setting.items() if value in _TRUE}
             self._texts = self._shared_texts(part_of_kind["sharedStrings"]) if "sharedStrings" in part_of_kind else []
             self._formats = self._number_formats(part_of_kind["styles"]) if "styles" in part_of_kind else {}
         self.titles = list(self._sheets)
 
-    def rows(self, title: str) -> Iterator[Row]:
+    def view(self, title: str) -> View:
+        view, number = View(), 0
+
+        def start(tag: str, attributes: Attributes) -> None:
+            nonlocal number
+            is_hidden = attributes.get("hidden") in _TRUE
+            if tag == "row":
+                number = int(attributes.get("r", number + 1))
+                view.hidden_rows.update([number] if is_hidden else [])
+            elif tag == "col" and is_hidden:
+                view.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), MAX_COLUMNS)))
+            elif tag == "mergeCell" and (ref := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", attributes["ref"])):
+                view.merged.append((int(ref[2]), int(ref[3]), _column_of(ref[1])))
+
+        with self._explained_failure():
+            xml = self._archive.read(self._parts[self._sheets[title].lower()])
+            if any(sign in xml for sign in (b"mergeCell", b'hidden="1', b'hidden="t', b"\0")):  # most sheets have none
+                list(self._parse(self._sheets[title], start, lambda tag: None, None))
+        return view
+
+    def rows(self, title: str, layout: Layout) -> Iterator[Row]:
         done: list[Row] = []
         cells: list[Cell] = []
         pieces: list[str] = []
@@ -78,8 +103,11 @@ class Workbook:
 
     def _as_seen(self, cell: Attributes, value: str, formula: str) -> Cell:
         kind = cell.get("t", "n")
-        if not value:  # a formula that no spreadsheet has worked out must not pass for an empty cell
-            return "" if kind == "str" else formula
+        # Programs that write formulas leave their values out, or store 0 and ask Excel to work them out on opening.
+        if formula and (value in ("0", "") if "fullCalcOnLoad" in self._settings else not value and kind != "str"):
+            return Uncalculated(formula)
+        if not value:
+            return ""
         if kind == "s":
             return self._texts[int(value)]
         if kind == "b":
@@ -90,7 +118,7 @@ class Workbook:
         if shown_as is None:
             return figure if figure == figure else value
         if shown_as == "date":  # 1/2 typed into a cell becomes one, and its serial number would pass for days
-            return _date_text(figure)
+            return _date_text(figure + 1462 * ("date1904" in self._settings and figure >= 1))
         return str(int(figure)).zfill(len(shown_as)) if figure.is_integer() else figure  # 7, shown as 007
 
     def _shared_texts(self, part: str) -> list[str]:
@@ -185,7 +213,7 @@ class Workbook:
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = on_start, on_end, text
         parser.StartDoctypeDeclHandler = refuse
-        with self._archive.open(part) as file:
+        with self._archive.open(self._parts[part.lower()]) as file:
             while block := file.read(2**16):
                 parser.Parse(block)
                 if depth > MAX_XML_DEPTH or file.tell() - parser.CurrentByteIndex > 2**20:

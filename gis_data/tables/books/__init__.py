@@ -1,0 +1,1 @@
+"""Files that hold several tables, read as their users see them."""
