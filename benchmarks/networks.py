@@ -1,12 +1,19 @@
 """Made-up towns of any size and shape, so that nothing is measured on Gilroy alone."""
 
-import numpy as np
+from dataclasses import replace
 
-from engine.community import KM_PER_DEGREE, Community, Facilities, Network, Zones
+import numpy as np
+from scipy.spatial import KDTree
+
+from engine.community import KM_PER_DEGREE, Community, Facilities, Network, Ties, Zones
+from engine.damage import Damage, state_for_work
+from engine.recovery.rules.switching import load_kw
 
 CENTRE = (-121.57, 37.01)  # where the default earthquake reaches
 SPAN_KM = 0.13
 COMPONENTS_PER_ZONE = 9  # as in Gilroy
+TRUNK_SHARE = 0.05  # of a feeder's load: lines that carry more are its trunk
+HEADROOM = 1.5  # a trunk's rating, as a multiple of its feeder's load
 SHAPES = {
     "deep": {"run": 14, "reach": 25},
     "bushy": {"run": 2.5},
@@ -55,3 +62,39 @@ def synthetic_town(
         y[at],
     )
     return Community(f"{components:,} components", network, zones, facilities)
+
+
+def looped_town(components: int = 3_000, feeders: int = 8, seed: int = 0) -> Community:
+    """Two ties for each feeder, from its trunk to the nearest trunk of another. Each closes after an hour."""
+    town, rng = synthetic_town(components, sources=feeders, seed=seed), np.random.default_rng(seed)
+    network, feeder = town.network, np.arange(components)
+    for component in range(feeders, components):
+        feeder[component] = feeder[network.parent[component]]
+    carried = network.downstream_sum(load_kw(town))
+    on_trunk, km = carried >= TRUNK_SHARE * carried[feeder], town.to_km(network.x, network.y)
+    pairs = set()
+    for each in [*range(feeders)] * 2:
+        one, others = (
+            rng.choice(np.flatnonzero(on_trunk & (feeder == each))),
+            np.flatnonzero(on_trunk & (feeder != each)),
+        )
+        pairs.add(tuple(sorted((one, others[KDTree(km[others]).query(km[one])[1]]))))
+    one, other = np.array(sorted(pairs)).T
+    rating_kw = HEADROOM * carried[feeder]
+    ids = tuple(f"t{number}" for number in range(len(one)))
+    ties = Ties(ids, (), one, other, np.minimum(rating_kw[one], rating_kw[other]) / 2, np.ones(len(one)))
+    length_m = np.where(network.parent < 0, np.nan, SPAN_KM * 1_000)
+    return replace(town, network=replace(network, rating_kw=rating_kw, length_m=length_m), ties=ties)
+
+
+def without_ratings(town: Community) -> Community:
+    network, ties = (replace(each, rating_kw=np.full(len(each), np.nan)) for each in (town.network, town.ties))
+    return replace(town, network=network, ties=ties)
+
+
+def line_faults(town: Community, count: int, seed: int, hours: tuple[int, int] = (1, 12)) -> Damage:
+    """On lines, by their length, each of a whole number of hours."""
+    rng, days, length = np.random.default_rng(seed), np.zeros(len(town.network)), np.nan_to_num(town.network.length_m)
+    broken = rng.choice(len(days), count, replace=False, p=length / length.sum())
+    days[broken] = rng.integers(hours[0], hours[1] + 1, count) / 24
+    return Damage(state_for_work(days), days, hands_on=frozenset(broken.tolist()))
