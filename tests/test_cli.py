@@ -166,7 +166,7 @@ def test_an_imported_network_is_planned(figures, reference_data):
         ("plan --damage damage.csv", "damage.csv, row 2"),
         ("plan --community loop", "loop"),
         ("plan --crews 0", "at least 1 crew"),
-        ("plan --crews 2001", "2,000"),
+        ("plan --crews 5001", "5,000"),
         ("plan --crews 2.5", "whole number"),
         ("plan --gamma 1.5", "gamma is 1.5"),
         ("plan --gamma nan", "gamma is nan"),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gis_data.tables.layout import MAX_ROWS, Cell, Layout
+from gis_data.tables.layout import Cell, Layout
 from gis_data.town.layouts import COMPONENT_ALIAS, POSITION_ALIASES
 
 
@@ -54,5 +54,5 @@ DAMAGE = ReportLayout(
 )
 PRIORITY_LIST = Layout("priority_list", required=("id",), aliases={"component": "id"})
 SCHEDULE = Layout(
-    "schedule", ("crew", "component", "start_day", "end_day"), numeric=("start_day", "end_day"), max_rows=5 * MAX_ROWS
+    "schedule", ("crew", "component", "start_day", "end_day"), numeric=("start_day", "end_day"), max_rows=5_000_000
 )

@@ -15,7 +15,7 @@ Cell = str | float  # a number only where the file itself says that it is one
 Row = tuple[int, Sequence[Cell]]  # with its number as the user sees it
 Columns = dict[str, Sequence[Cell] | NDArray[Any]]
 
-MAX_ROWS = 1_000_000
+MAX_ROWS = 2_000_000
 MAX_COLUMNS = 16_384  # as in Excel
 HEADER_SEARCH_ROWS = 100
 # Only the units that Relight itself uses: a column in any other must not pass for one of its own.

@@ -1,7 +1,7 @@
 """The columns of a town's tables."""
 
 from engine.limits import MAX_COMPONENTS
-from gis_data.tables.layout import MAX_ROWS, Layout
+from gis_data.tables.layout import Layout
 from gis_data.town.fault_rates import FAULT_RATES
 
 POSITION = ("lon", "lat", "x", "y")
@@ -52,7 +52,7 @@ TRAVEL = Layout(
     required=("zone", "facility", "minutes"),
     numeric=("minutes",),
     aliases={"zone_id": "zone", "facility_id": "facility"},
-    max_rows=5 * MAX_ROWS,
+    max_rows=5_000_000,
 )
 FRAGILITY = Layout(
     "fragility",

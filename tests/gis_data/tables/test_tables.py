@@ -141,7 +141,7 @@ def test_a_nearly_right_heading_is_not_ignored(saved, heading):
 
 
 def test_reading_stops_at_a_limit(saved):
-    assert "row 2002: the table is past the limit of 2,000" in problem(
+    assert "row 5002: the table is past the limit of 5,000" in problem(
         read_table, saved("crews.csv", "crew\n" + "a\n" * 100_000), CREWS
     )
     assert "16,384 columns" in problem(read_table, saved("crews.csv", "crew\n" + "," * 20_000), CREWS)
