@@ -4,10 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import sidebar
-from dashboard.maps.shapes import MANY_LINES
+from dashboard import saving, sidebar
 from dashboard.pages import compare, many_earthquakes, method, plan, town, your_data
-from dashboard.tab import screen, state
+from dashboard.tab import history, screen, state
 from dashboard.widgets.feedback import show_error
 from engine.errors import InputError
 
@@ -33,14 +32,22 @@ def main() -> None:
     st.set_page_config(page_title=f"{page.title} · Relight")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
-    screen.measure(ask_graphics=len(state.inputs().community.network) >= MANY_LINES)
-    state.update_link()
+    history.follow_browser()
+    history.record()
+    now = history.history()
+    screen.keep_in_touch("" if now.lost or now.unsaved else now.token)
+    if now.lost:
+        saving.lost(now.lost)
+        return
     with st.sidebar:
+        saving.controls()
         sidebar.render()
     with st.container():
+        saving.notices()
         if refusal := state.refusal():
             show_error(refusal)
     try:
         page.run()
     except InputError as error:
         show_error(error)
+    history.record()  # now with the plan

@@ -2,27 +2,33 @@
 
 import errno
 import importlib
+import ipaddress
 import os
+import re
 import socket
 import sys
 import threading
 import time
 import webbrowser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
-from dashboard.tab.launch import LAUNCH
+from dashboard.tab.autosave import forget_old_work
+from dashboard.tab.launch import LAUNCH, OPENSTREETMAP, Tiles
 from dashboard.widgets import theme
+from engine.community import Community
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
 from gis_data.town.reader import read_community
+from gis_data.town.testbed import SHIPPED_TOWNS
 
 SCRIPT = Path(__file__).parent / "script" / "relight_dashboard.py"
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 SETTINGS: dict[str, Any] = {
     "global.developmentMode": False,
-    "global.disableWidgetStateDuplicationWarning": True,  # the replay moves its own slider
     "browser.gatherUsageStats": False,
     "server.headless": True,  # no e-mail prompt; the browser is opened below
     "server.fileWatcherType": "none",
@@ -33,7 +39,7 @@ SETTINGS: dict[str, Any] = {
     "client.showErrorLinks": False,
     "client.disableDataExport": True,  # its CSV would let a name such as =1+1 become a formula
     "runner.magicEnabled": False,
-    "runner.postScriptGC": False,  # a full collection takes longer than a frame of the replay
+    "runner.postScriptGC": False,  # a full collection would hold up every click
     "theme.baseFontSize": 15,
     "theme.headingFontSizes": ["1.65rem", "1.35rem", "1.15rem", "1rem"],
     "theme.headingFontWeights": [600, 600, 600, 600],
@@ -50,23 +56,67 @@ SETTINGS: dict[str, Any] = {
 }
 
 
-def serve(port: int, address: str, offline: bool, community: Path | None = None) -> None:
+def serve(
+    port: int,
+    address: str,
+    offline: bool,
+    community: Path | None = None,
+    *,
+    hosts: Sequence[str] = (),
+    tiles: str | None = None,
+    tiles_credit: str | None = None,
+    work_folder: Path | None = None,
+) -> None:
     """Serve until Ctrl-C, on Gilroy or on `community`. With `offline`, no request leaves the machine."""
     _check_free(address, port)
-    LAUNCH.offline, LAUNCH.community = offline, read_community(community) if community else None
+    LAUNCH.tiles = _tiles(offline, tiles, tiles_credit)
+    LAUNCH.community = community and _town(community)
+    LAUNCH.work_folder = (work_folder or LAUNCH.work_folder).absolute()
+    settings = SETTINGS | {"server.port": port, "server.address": address}
+    settings["server.allowedHosts"] = allowed_hosts(address, hosts)
+    settings["server.corsAllowedOrigins"] = list(hosts)  # for a proxy that puts its own name in the Host header
+    forget_old_work()
 
     from streamlit import net_util
     from streamlit.web import bootstrap
 
-    if offline:
-        # Streamlit looks these up on the internet when a page from an unknown origin calls, and has no switch for it.
-        for look_up in ("get_external_ip", "get_internal_ip"):
-            setattr(net_util, look_up, lambda: None)
-    settings = SETTINGS | {"server.port": port, "server.address": address}
+    # Streamlit looks these up on the internet when a page from an unknown origin calls, and has no switch for it.
+    for look_up in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, look_up, lambda: None)
     bootstrap.load_config_options(settings)
     _get_ready()
     threading.Thread(target=_announce, args=(address, port), daemon=True).start()
     bootstrap.run(str(SCRIPT), False, [], settings)
+
+
+def _town(path: Path) -> Community:
+    """A file or folder wins over a town that ships under its name."""
+    return SHIPPED_TOWNS[str(path)]() if str(path) in SHIPPED_TOWNS and not path.exists() else read_community(path)
+
+
+def allowed_hosts(address: str, hosts: Sequence[str]) -> list[str]:
+    """The names under which a browser may call; none for any. It keeps a web page from posing as this computer."""
+    if strays := [
+        host for host in hosts if not re.fullmatch(r"(\*\.)?[\w.-]+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:]*", host)
+    ]:
+        raise InputError(f"allow-host is {strays[0]!r}. Give a name alone, such as relight.example.org.")
+    try:
+        loopback = ipaddress.ip_address(address).is_loopback
+    except ValueError:
+        loopback = address == "localhost"
+    return ["localhost", "127.0.0.1", "::1", address, *hosts] if loopback or hosts else []
+
+
+def _tiles(offline: bool, url: str | None, credit: str | None) -> Tiles | None:
+    if url is None:
+        return None if offline else OPENSTREETMAP
+    if offline:
+        raise InputError("--offline asks for no street map, and --tiles for one. Leave one of them out.")
+    if not (url.startswith(("http://", "https://")) and all(f"{{{each}}}" in url for each in "zxy")):
+        raise InputError(
+            f"tiles is {url!r}. Give a tile's address, as in https://maps.example.org/{{z}}/{{x}}/{{y}}.png."
+        )
+    return Tiles(url, credit or f"Map: {urlsplit(url).hostname}")
 
 
 def _get_ready() -> None:
@@ -75,7 +125,8 @@ def _get_ready() -> None:
     from engine.recovery.planner import warm_up
 
     def load_kernels() -> None:
-        warm_up(lambda message, _: setattr(LAUNCH, "compiling", message))
+        for for_field in (False, True):  # a click on a job needs the second
+            warm_up(lambda message, _: setattr(LAUNCH, "compiling", message), for_field)
         LAUNCH.compiling = ""
 
     threading.Thread(target=load_kernels, daemon=True).start()

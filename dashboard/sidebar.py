@@ -5,50 +5,69 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.tab import state
+from dashboard.tab import history, state
 from dashboard.tab.controls import bound, setting, share_setting
 from dashboard.tab.inputs import Inputs, near_faults
-from dashboard.tab.links import read_setting
-from dashboard.widgets.text import HEURISTIC_LABELS, SEARCH_LABELS, escape, heuristic_label, percent
+from dashboard.tab.links import read_setting, shipped_name
+from dashboard.widgets.text import SEARCH_LABELS, escape, people, percent
 from engine.hazard.earthquake import FAULTS
 from engine.hazard.ground_motion import MAGNITUDE_RANGE
-from engine.options import Crews
+from engine.hazard.sampling import model_for
+from engine.options import HEURISTIC_LABELS, Crews, heuristic_label
 from engine.recovery.rules.ticks import TICK_HOURS
 from engine.words import counted, number
+from gis_data.town.testbed import SHIPPED_TOWNS
 
 OWN_EPICENTRE = "An epicentre of your own"
 OWN_LIST = "own list"
 MOST_SEED = 999_999
+TOWNS = {"gilroy": "Gilroy", "gilroy-field": "Gilroy, field"}
+DAMAGE_MODELS = {"paper": "The paper’s: damage states", "field": "Field: faults and hours of work"}
 
 
 def render() -> None:
     inputs = state.inputs()
     town = inputs.community
-    st.markdown(
-        f"### {escape(town.name)}\n:gray[:small[{counted(round(town.population), 'person', 'people')} · "
-        f"{counted(len(town.network), 'component')}]]",
-        anchors=False,
-    )
+    _town(inputs)
     with st.container(key="event"):
         if inputs.damage:
             _report(inputs, inputs.damage.count)
         elif town.geographic:
             _shaking(inputs)
     _response(inputs)
+    with st.expander("Damage model and driving"):
+        _field(inputs)
     with st.expander("Dates and uncertainty"):
         _dates()
     with st.expander("Advanced"):
         _advanced(inputs)
 
 
+def _town(inputs: Inputs) -> None:
+    town, shipped = inputs.community, shipped_name(inputs.community)
+    size = f"{people(town.population)} · {counted(len(town.network), 'component')}"
+    size += f" · {counted(len(town.ties), 'tie')}" * bool(len(town.ties))
+    st.markdown(f"### {escape(town.name)}\n:gray[:small[{size}]]", anchors=False)
+    choice = bound("town", shipped, lambda name: state.set_community(SHIPPED_TOWNS[name]()))
+    st.segmented_control(
+        "Example towns",
+        TOWNS,
+        format_func=TOWNS.__getitem__,
+        default=choice.pop("value"),
+        required=True,
+        width="stretch",
+        label_visibility="collapsed" if shipped else "visible",
+        **choice,
+    )
+
+
 def _report(inputs: Inputs, repairs: int) -> None:
     carried = f", carried on from day {number(inputs.earlier.day)}" if inputs.earlier and inputs.earlier.day else ""
     st.markdown(f"**Damage report**  \n{counted(repairs, 'repair')} to do{carried}")
-    st.caption("It stays in this tab. **Save scenario** on the Plan page keeps it.")
     if inputs.before:
-        st.button("Back to the earlier plan", icon=":material/undo:", on_click=state.go_back, width="stretch")
+        st.button("Back to the earlier plan", on_click=history.open_link, args=(inputs.before,), width="stretch")
     elif inputs.community.geographic:
-        st.button("Sample the damage instead", on_click=state.set_damage, args=(None,), width="stretch")
+        st.button("Simulate the damage instead", on_click=state.set_damage, args=(None,), width="stretch")
 
 
 def _shaking(inputs: Inputs) -> None:
@@ -92,7 +111,9 @@ def _response(inputs: Inputs) -> None:
     st.number_input("Crews", step=1, disabled=inputs.named_crews, **setting("crews", len, Crews.numbered))
     with st.container():
         if inputs.named_crews:
-            st.button("Drop names and arrival days", on_click=state.set_crews, args=(None,), width="stretch")
+            st.button("Use numbered crews", on_click=state.set_crews, args=(None,), width="stretch")
+        elif roster := inputs.community.roster:
+            st.button("Use the town’s roster", on_click=state.set_crews, args=(roster,), width="stretch")
     goals = {"outage": "Fewest days without power", "threshold": f"Reach {percent(options.gamma)} soonest"}
     st.selectbox(
         "Goal",
@@ -122,6 +143,13 @@ def _response(inputs: Inputs) -> None:
             labels,
         ),
     )
+    with st.container():
+        if len(inputs.community.ties):
+            st.toggle(
+                "Switch round faults",
+                help="Feed people the other way round through ties, the switches that are normally open.",
+                **setting("switching"),
+            )
     st.toggle(
         "Critical facilities first",
         help="Each hospital and water works counts as much as the whole town.",
@@ -131,6 +159,33 @@ def _response(inputs: Inputs) -> None:
         "Crews finish what they start",
         help="No preemption: no crew leaves a repair unfinished, including the one that it is on now.",
         **setting("preemption", lambda allowed: not allowed, lambda finish: not finish),
+    )
+
+
+def _field(inputs: Inputs) -> None:
+    town = inputs.community
+    usual = model_for(town, "auto")
+    st.selectbox(
+        "Damage model",
+        format_func=DAMAGE_MODELS.__getitem__,
+        disabled=bool(inputs.damage),
+        help="How shaking becomes damage. The paper’s model breaks most lines, for days each. The field model gives a "
+        "few faults for each km of line, as utilities record them; its rates are assumptions.",
+        **setting(
+            "damage_model",
+            lambda model: usual if model == "auto" else model,
+            lambda model: "auto" if model == usual else model,
+            DAMAGE_MODELS,
+        ),
+    )
+    st.number_input(
+        "Driving speed (km/h)",
+        step=5.0,
+        format="%g",
+        placeholder="No time to drive",
+        disabled=not town.geographic,
+        help="Along the straight line from job to job. Crews that drive finish each job that they start.",
+        **setting("travel_kmh", lambda speed: speed and float(speed), lambda speed: speed or None),
     )
 
 
@@ -163,19 +218,20 @@ def _advanced(inputs: Inputs) -> None:
     st.selectbox(
         "Search",
         format_func=SEARCH_LABELS.__getitem__,
-        help="Relight’s own search starts from every heuristic. Rollout improves only the one that you compare with.",
+        help="Relight’s search starts from every heuristic. Rollout improves only the one that you compare with. "
+        "Its pool is the jobs that it tries at each decision.",
         **setting("search", among=SEARCH_LABELS),
     )
     st.number_input(
         "Candidates",
         step=10_000,
         placeholder="The usual number",
-        help="How many plans to try: in all for Relight’s own search, and at each decision for rollout.",
+        help="How many plans to try: in all for Relight’s search, and at each decision for rollout.",
         **setting("candidates"),
     )
     st.selectbox(
         "Lookahead",
-        help="How many decisions the paper’s rollout varies at once. Relight’s own search has no use for it.",
+        help="How many decisions the paper’s rollout varies at once. Relight’s search has no use for it.",
         **setting("lookahead", among=(1, 2)),
     )
     steps = dict.fromkeys([0.0, *TICK_HOURS, inputs.options.tick_hours or 0.0])

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 # Within each folder, an entry may import only those on later lines.
 LAYERS = {
     "": ["relight", "dashboard", "gis_data", "engine"],
-    "dashboard": ["script", "server", "app", "pages sidebar", "plan study uploads", "maps", "tab", "widgets"],
+    "dashboard": ["script", "server", "app", "pages sidebar saving", "plan study uploads", "maps", "tab", "widgets"],
     "gis_data": ["importers saved", "event", "town", "tables"],
     "engine": ["study scenario", "recovery hazard"],
     "engine.recovery": ["advice", "planner", "field", "radial", "solving", "rules"],

@@ -1,4 +1,4 @@
-"""The maps: pydeck layers whose rows are sent to the browser once, and their legends."""
+"""The maps: layers that are sent to the browser once, the scripts that draw them there, and their legends."""
 
 from dashboard.maps.values import Shading, value_map
 

@@ -3,14 +3,16 @@
 from collections.abc import Collection
 
 import numpy as np
-import pydeck as pdk
 
-from dashboard.maps import layers, legend
-from dashboard.maps.canvas import Rows, View, draw, positions
+from dashboard.maps import legend
+from dashboard.maps.background import background
+from dashboard.maps.canvas import draw
+from dashboard.maps.layers import Layer, spots
+from dashboard.maps.plane import positions
 from dashboard.maps.shapes import Shapes, shapes_of
-from dashboard.maps.values import Shading, network_layer, zone_layers
+from dashboard.maps.values import OUTLINE, Shading, field_layer, network_layers, shaded_zones
 from dashboard.widgets import theme
-from engine.arrays import Floats
+from engine.arrays import Ints
 from engine.community import Community
 from engine.damage import Damage
 from engine.fragility import STATES
@@ -19,8 +21,9 @@ from engine.hazard.sampling import ShakingField
 from engine.hazard.shakemap import ShakeMap
 
 OVERLAYS = ("Zones", "Network", "Damage", "Facilities", "Fault")
+ROOM_AT_EPICENTRE = 8_000  # units of the plane: about a kilometre
 
-Drawn = tuple[list[pdk.Layer], list[str]]  # layers, and their entries in the legend
+Drawn = tuple[list[Layer], list[str]]  # layers, and their entries in the legend
 
 
 def town_map(
@@ -34,86 +37,69 @@ def town_map(
 ) -> None:
     """`ground` shades the nodes of `field`, or the zones where there is none. The fault widens the view to hold it."""
     shapes = shapes_of(community)
-    parts: list[Drawn] = [
-        (_field(community, field, ground) if field else zone_layers(shapes, ground), [ground.legend()])
-    ]
+    ways, labels = background(shapes, retailers=True)
+    shaded = [field_layer(community, field, ground)] if field else shaded_zones(shapes, ground)
+    parts: list[Drawn] = [([*shaded, ways], [ground.legend()])]
     extent = positions(community, field.lon[[0, -1]], field.lat[[0, -1]]) if field else shapes.extent
     if "Zones" in overlays and field:
-        parts.append(_zone_outlines(shapes))
+        centres = spots(shapes.zone_at[shapes.point_zones])
+        outlines = Layer("areas", shapes.outlines(shapes.area_zones), [OUTLINE])
+        parts.append(([outlines, Layer("dots", centres, [{"fill": theme.translucent(theme.DARK, 0.6)}], sizes=2)], []))
     if "Network" in overlays:
         colour = theme.DARK if field else theme.DEAD_LINE  # the field is pale in the dark theme too
-        parts.append(([network_layer(shapes, colour)], [legend.swatch("line", colour, "Power line")]))
+        parts.append((network_layers(shapes, colour), [legend.swatch("line", colour, "Power line")]))
     if "Damage" in overlays and damage:
         parts.append(_damage(shapes, damage))
     epicentre = source.rupture().epicentre if isinstance(source, Earthquake) else source and source.epicentre
     if "Fault" in overlays and source and epicentre:
         at = positions(community, *np.array([epicentre]).T)
-        extent = np.concatenate([extent, at + 0.01, at - 0.01])
+        extent = np.concatenate([extent, at + ROOM_AT_EPICENTRE, at - ROOM_AT_EPICENTRE])
         parts.append(_fault(community, source, at))
-    view = View.around(community, extent, width, min(round(0.8 * width), 620))
     if "Facilities" in overlays:
-        parts.append(_facilities(shapes, view, width))
-    draw([layer for drawn, _ in parts for layer in drawn], view, f"Map of {ground.title}", "hazard")
+        parts += [_facilities(shapes), ([labels], [])]
+    layers = [layer for drawn, _ in parts for layer in drawn]
+    draw(community, layers, extent, "The town and its shaking", min(round(0.8 * width), 620))
     legend.show(*(entry for _, entries in parts for entry in entries))
-
-
-def _field(community: Community, field: ShakingField, shading: Shading) -> list[pdk.Layer]:
-    nodes = positions(community, *(grid.ravel() for grid in np.meshgrid(field.lon, field.lat)))
-    half = np.array([field.lon[1] - field.lon[0], field.lat[1] - field.lat[0]]) / 2
-    corners = nodes[:, None, None, :] + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    rows = Rows.of(rings=corners.round(6), colour=shading.colours(0.82), tip=shading.tips())
-    return [layers.areas("field", rows.publish(), "colour", outlined=False)]
-
-
-def _zone_outlines(shapes: Shapes) -> Drawn:
-    polygons, points = Rows.of(rings=shapes.polygons), Rows.of(at=shapes.zone_at[shapes.point_zone])
-    drawn = [
-        layers.areas("zone-outlines", polygons.publish(), None),
-        layers.dots("zone-centres", points.publish(), theme.rgba(theme.DARK, 0.6), 2, pickable=False),
-    ]
-    return drawn, []
 
 
 def _damage(shapes: Shapes, damage: Damage) -> Drawn:
     broken = shapes.drawn[damage.repair_days[shapes.drawn] > 0]
-    broken = broken[np.argsort(damage.state[broken], kind="stable")]
-    states = damage.state[broken]
-    rows = Rows.of(
-        at=shapes.component_at[broken],
-        colour=np.array([theme.rgba(colour) for colour in theme.STATE_COLOURS.values()])[states],
-        size=np.where(np.isin(broken, shapes.substations), 9, shapes.line_pixels * (1 + 0.2 * states)).round(1),
-        tip=[
+    states, usual = damage.state[broken], 2.3 if len(broken) < 1_500 else 1.3
+    dots = Layer(
+        "dots",
+        spots(shapes.middles(broken)),
+        [{"fill": colour} for colour in theme.STATE_COLOURS.values()],
+        states,
+        sizes=np.where(np.isin(broken, shapes.substations), 9, usual * (1 + 0.2 * states)),
+        texts=[
             f"{tip}\n{STATES[state].capitalize()} damage"
             for tip, state in zip(shapes.component_tips(broken), states.tolist(), strict=True)
         ],
     )
     entries = [legend.swatch("dot", theme.STATE_COLOURS[state], f"{state.capitalize()} damage") for state in STATES[1:]]
-    return [layers.dots("damage", rows.publish(), "colour", "size")], entries
+    return [dots], entries
 
 
-def _facilities(shapes: Shapes, view: View, width: int) -> Drawn:
-    substations, is_retailer = shapes.substations, np.array(shapes.community.facilities.kinds) == "retailer"
-    white, green = theme.rgba(theme.PAPER), theme.rgba(theme.RETAILER)
-    rows = Rows.of(
-        at=np.concatenate([shapes.facility_at, shapes.component_at[substations]]),
-        colour=[green if each else white for each in is_retailer] + [white] * len(substations),
-        tip=shapes.facility_tips() + shapes.component_tips(substations),
+def _facilities(shapes: Shapes) -> Drawn:
+    substations, facilities = shapes.substations, shapes.community.facilities
+    dots = Layer(
+        "dots",
+        spots(np.concatenate([shapes.facility_at, shapes.component_at[substations]])),
+        [{"fill": colour, "stroke": theme.INK, "width": 1.6} for colour in (theme.PAPER, theme.RETAILER)],
+        np.isin(np.arange(len(facilities) + len(substations)), facilities.retailers).astype(np.int64),
+        sizes=5,
+        texts=shapes.facility_tips() + shapes.component_tips(substations),
     )
-    drawn = [
-        layers.dots("sites", rows.publish(), "colour", 5, rim=theme.rgba(theme.INK)),
-        layers.labels("labels", layers.place_labels(shapes, view, width, retailers=True).publish()),
-    ]
     entries = [legend.swatch("ring", theme.PAPER, "Substation or facility")]
-    return drawn, entries + ([legend.swatch("ring", theme.RETAILER, "Food store")] if is_retailer.any() else [])
+    return [dots], entries + [legend.swatch("ring", theme.RETAILER, "Food store")] * bool(len(facilities.retailers))
 
 
-def _fault(community: Community, source: Earthquake | ShakeMap, epicentre_at: Floats) -> Drawn:
-    colour = theme.rgba(theme.FAULT)
-    centre = [{"at": epicentre_at[0].tolist(), "text": "Epicentre", "tip": "Epicentre", "shift": [0, -20]}]
-    drawn = [layers.dots("epicentre", centre, colour, 8, theme.rgba(theme.PAPER)), layers.labels("its-label", centre)]
+def _fault(community: Community, source: Earthquake | ShakeMap, epicentre_at: Ints) -> Drawn:
+    at, ringed = spots(epicentre_at), {"fill": theme.FAULT, "stroke": theme.PAPER, "width": 1.6}
+    drawn = [Layer("dots", at, [ringed], sizes=8), Layer("labels", at, [{"font": "bold 11px"}], texts=["Epicentre"])]
     if isinstance(source, ShakeMap):
         return drawn, []
-    trace = positions(community, *np.array(source.rupture().trace).T)
+    trace = positions(community, *np.array(source.rupture().trace).T).reshape(1, -1)
     name = "Rupture" if source.epicentre else f"Rupture of the {source.fault} fault"
-    rows = Rows.of(start=trace[:-1], at=trace[1:], tip=[name] * (len(trace) - 1))
-    return [layers.lines("fault", rows.publish(), colour, 4), *drawn], [legend.swatch("line", theme.FAULT, name)]
+    rupture = Layer("lines", spots(trace), [{"stroke": theme.FAULT, "width": 4}], texts=[name])
+    return [rupture, *drawn], [legend.swatch("line", theme.FAULT, name)]

@@ -7,7 +7,7 @@ from typing import Literal
 import streamlit as st
 
 
-def swatch(shape: Literal["area", "line", "dashes", "dot", "ring"], colour: str, meaning: str) -> str:
+def swatch(shape: Literal["area", "line", "dashes", "dot", "ring", "tie"], colour: str, meaning: str) -> str:
     return f'<span><i class="{shape}" style="background:{colour}"></i>{escape(meaning)}</span>'
 
 

@@ -1,151 +1,235 @@
-"""The town on any day of a recovery.
+"""The town through a recovery. Each row carries the days on which it changes, so the browser needs it only once."""
 
-Each row carries the day on which it is repaired and the day on which it is lit, and is sent once. A frame only
-changes the day in the expressions that colour the rows.
-"""
-
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pydeck as pdk
 
-from dashboard.maps import layers, legend, patches
-from dashboard.maps.canvas import Rows, View, draw
-from dashboard.maps.shapes import MANY_LINES, Shapes, shapes_of
-from dashboard.tab import state
-from dashboard.tab.screen import software_graphics
+from dashboard.maps import legend
+from dashboard.maps.background import background
+from dashboard.maps.layers import HIDDEN, Layer, pick_names, spots
+from dashboard.maps.plane import positions
+from dashboard.maps.shapes import MANY_LINES, Shapes, link_name
+from dashboard.maps.values import field_layer, shaking, zone_layers
 from dashboard.widgets import theme
 from dashboard.widgets.text import crew_label
+from dashboard.widgets.times import Times
 from engine.arrays import Floats, Ints
 from engine.fragility import STATES
+from engine.hazard.sampling import ShakingField
 from engine.recovery.rules.plan import Plan
-from engine.recovery.rules.schedule import EPSILON_DAYS
 from engine.recovery.rules.scoring import Recovery
-from engine.words import number
+from engine.recovery.rules.working import drives_of, on_the_road
 
-LEGEND = (
-    legend.swatch("area", theme.LIT, "Has power"),
-    legend.swatch("area", theme.translucent(theme.DARK, 0.5), "No power"),
-    legend.swatch("line", theme.LIVE_LINE, "Live line"),
-    legend.swatch("line", theme.DEAD_LINE, "Intact, no supply"),
-    legend.swatch("line", theme.DAMAGED, "Damaged"),
-    legend.swatch("dot", theme.CREW, "Crew at work"),
-    legend.swatch("ring", theme.PAPER, "Substation or facility"),
-)
+BEFORE_DAY_0 = -1.0
+_DARK, _LIT, _OTHER_WAY, _DAMAGED = range(4)
 
 
-def stints_on(recovery: Recovery, day: float) -> Ints:
-    schedule, day = recovery.schedule, day + EPSILON_DAYS
-    return np.flatnonzero((schedule.start_day <= day) & (day < schedule.end_day))
-
-
-@dataclass(frozen=True, eq=False)
-class RecoveryMap:
-    plan: Plan
-    recovery: Recovery
-    shapes: Shapes
-    view: View
-    address: dict[str, str]
-
-    @classmethod
-    def published(cls, plan: Plan, recovery: Recovery, width: int, height: int, moving: bool) -> "RecoveryMap":
-        """Make it in a full run of the page. It can then be drawn in any fragment."""
-        shapes = shapes_of(plan.community)
-        view = View.around(plan.community, shapes.extent, width, height)
-        rows = state.remember("recovery rows", recovery, lambda: _rows(plan, recovery, shapes), keep=3)
-        rows = rows | {"labels": layers.place_labels(shapes, view, width)}
-        if moving and software_graphics() and len(shapes.drawn) >= MANY_LINES:
-            rows |= state.remember("patches", (recovery, view), lambda: _patches(recovery, shapes, view), keep=2)
-        return cls(plan, recovery, shapes, view, {name: each.publish() for name, each in rows.items()})
-
-    def draw(self, day: float, description: str, place: str) -> None:
-        address, pixels, now = self.address, self.shapes.line_pixels, f"{day + EPSILON_DAYS:.8f}"
-
-        def by_state(damaged: list[int], dark: list[int], lit: list[int]) -> str:
-            return f"fixed > {now} ? {damaged} : lit > {now} ? {dark} : {lit}"
-
-        def zone_colour(dark_opacity: float, lit_opacity: float) -> str:
-            return f"lit > {now} ? {theme.rgba(theme.DARK, dark_opacity)} : {theme.rgba(theme.LIT, lit_opacity)}"
-
-        red = theme.rgba(theme.DAMAGED)
-        line_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIVE_LINE))
-        site_colour = by_state(red, theme.rgba(theme.DEAD_LINE), theme.rgba(theme.LIT))
-        if "strips" in address:
-            network = [
-                layers.patches("discs", address["discs"], zone_colour(0.6, 0.95)),
-                layers.patches("strips", address["strips"], line_colour),
-            ]
-        else:
-            # Damage is thicker as well as red, for those who cannot tell the colours apart.
-            line_width = f"fixed > {now} ? {1.4 * pixels} : {0.8 * pixels}"
-            network = [
-                layers.dots("zone-points", address["zone-points"], zone_colour(0.6, 0.95), "size"),
-                layers.lines("lines", address["lines"], line_colour, line_width),
-            ]
-        drawn = [
-            layers.areas("zones", address["zones"], zone_colour(0.36, 0.86)),
-            *network,
-            layers.dots("sites", address["sites"], site_colour, "size", rim=theme.rgba(theme.INK)),
-            layers.labels("labels", address["labels"]),
-            self._crews(day),
+def recovery_legend(plan: Plan, shaken: bool) -> list[str]:
+    entries = [
+        legend.swatch("area", theme.translucent(theme.LIT, 0.8), "Has power"),
+        legend.swatch("area", theme.translucent(theme.DARK, 0.4), "No power"),
+        legend.swatch("line", theme.LIVE_LINE, "Live line"),
+        legend.swatch("line", theme.DEAD_LINE, "Intact, no supply"),
+        legend.swatch("line", theme.DAMAGED, "Damaged"),
+        legend.swatch("dot", theme.CREW, "Crew"),
+    ]
+    if plan.options.travel_kmh:
+        entries.append(legend.swatch("ring", theme.PAPER, "Driving"))
+    if any(plan.options.crews.shifts):
+        entries.append(legend.swatch("dot", theme.DARK, "Off shift"))
+    if len(plan.community.ties):
+        entries += [
+            legend.swatch("tie", theme.PAPER, "Open tie"),
+            legend.swatch("tie", theme.OTHER_WAY, "Closed tie"),
+            legend.swatch("tie", theme.INK, "Line opened"),
+            legend.swatch("line", theme.OTHER_WAY, "Fed the other way round"),
         ]
-        draw(drawn, self.view, description, place)
-
-    def _crews(self, day: float) -> pdk.Layer:
-        schedule, stints = self.recovery.schedule, stints_on(self.recovery, day)
-        jobs = schedule.component[stints]
-        each = zip(schedule.crew[stints], self.shapes.component_at[jobs], self.shapes.component_tips(jobs), strict=True)
-        rows = [{"at": at.tolist(), "tip": f"{crew_label(self.plan, crew)}\n{tip}"} for crew, at, tip in each]
-        return layers.dots("crews", rows, theme.rgba(theme.CREW), 5 if len(rows) < 100 else 3, theme.rgba(theme.PAPER))
+    return entries + [shaking(np.zeros(1)).legend()] * shaken
 
 
-def _rows(plan: Plan, recovery: Recovery, shapes: Shapes) -> dict[str, Rows]:
-    def of_zones(zones: Ints) -> dict[str, object]:
-        return {"lit": recovery.zone_day[zones], "tip": _with_day(shapes.zone_tips(zones), recovery.zone_day[zones])}
+def recovery_layers(plan: Plan, recovery: Recovery, shapes: Shapes, field: ShakingField | None = None) -> list[Layer]:
+    """With a `field`, the shaking stands in for the zones' colours before day 0."""
+    town, times = plan.community, Times.of(plan)
+    ways, labels = background(shapes)
+    zone_areas, zone_dots = _zones(shapes, recovery, times, shaken=field is not None)
+    ground = [field_layer(town, field, shaking(field.pga_g)).becoming(HIDDEN, 0.0)] if field else []
+    network = [*_lines(plan, recovery, shapes, times), *_switches(recovery, shapes, times)]
+    return [*ground, zone_areas, ways, zone_dots, *network, _sites(plan, recovery, shapes, times), labels]
 
-    def tips_of(components: Ints) -> list[str]:
-        states, fixed = plan.damage.state[components].tolist(), recovery.repaired_day[components].tolist()
-        tips = [
-            f"{tip}\n{STATES[damage].capitalize()} damage, repaired on day {number(day)}" if day else tip
-            for tip, damage, day in zip(shapes.component_tips(components), states, fixed, strict=True)
+
+def _supplied(layer: Layer, recovery: Recovery, points: Ints) -> Layer:
+    """Each row is lit with its point, and shows while that is fed the other way round."""
+    layer = layer.becoming(_LIT, np.where((days := recovery.energised_day[points]) > 0, days, BEFORE_DAY_0))
+    rows_at: dict[int, list[int]] = {}
+    for row, point in enumerate(points.tolist()):
+        rows_at.setdefault(point, []).append(row)
+    spells = [(row, each.from_day, each.to_day) for each in recovery.detours for row in rows_at.get(each.component, ())]
+    rows, begins, ends = np.array(spells).reshape(-1, 3).T
+    return layer.becoming(_LIT, ends, rows).becoming(_OTHER_WAY, begins, rows)
+
+
+def _with_day(tips: list[str], days: Floats, times: Times) -> list[str]:
+    words = {day: f"Power is back {times.when(day)}" if day else "Has power" for day in set(days.tolist())}
+    return [f"{tip}\n{words[day]}" for tip, day in zip(tips, days.tolist(), strict=True)]
+
+
+def _zones(shapes: Shapes, recovery: Recovery, times: Times, shaken: bool) -> Iterator[Layer]:
+    colours = ((theme.DARK, 0.3), (theme.LIT, 0.66), (theme.OTHER_WAY, 0.4), (theme.PAPER, 0.0))
+    styles = [{"fill": theme.translucent(*each)} for each in colours]
+    for layer, zones in zone_layers(shapes, np.arange(len(shapes.zone_at)), styles):
+        tips = _with_day(shapes.zone_tips(zones), recovery.zone_day[zones], times)
+        layer = replace(layer, texts=tips, picks=pick_names("zone", zones)).becoming(_DARK, BEFORE_DAY_0)
+        layer = _supplied(layer, recovery, shapes.community.zones.component[zones])
+        if shaken and layer.kind == "areas":  # clear until day 0
+            layer = replace(layer, style=len(styles) - 1, changes=np.maximum(layer.changes, 0))
+        yield layer
+
+
+def _component_tips(plan: Plan, recovery: Recovery, shapes: Shapes, components: Ints, times: Times) -> list[str]:
+    states, fixed = plan.damage.state[components].tolist(), recovery.repaired_day[components].tolist()
+    tips = [
+        f"{tip}\n{STATES[state].capitalize()} damage, repaired {times.when(day)}" if day else tip
+        for tip, state, day in zip(shapes.component_tips(components), states, fixed, strict=True)
+    ]
+    return _with_day(tips, recovery.energised_day[components], times)
+
+
+def _broken_until_repaired(layer: Layer, repaired_day: Floats, recovery: Recovery, points: Ints) -> Layer:
+    """A tie can light the far end of a line that is still broken, so damage outranks supply."""
+    layer = _supplied(layer.becoming(_DARK, np.where(repaired_day > 0, repaired_day, np.inf)), recovery, points)
+    changes = layer.changes[np.lexsort((layer.changes[:, 0], layer.changes[:, 2] != _DARK))]
+    own_day = repaired_day[changes[:, 1].astype(np.int64)]
+    changes[:, 0] = np.where(own_day > 0, np.maximum(changes[:, 0], own_day), changes[:, 0])
+    return replace(layer, style=np.where(repaired_day > 0, _DAMAGED, _DARK), changes=changes)
+
+
+def _lines(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Layer]:
+    drawn, pixels = shapes.drawn, shapes.line_pixels
+    jobs = np.setdiff1d(drawn[recovery.repaired_day[drawn] > 0], shapes.substations)
+    few_jobs = len(jobs) < MANY_LINES / 2
+    styles = [{"stroke": each, "width": pixels} for each in (theme.DEAD_LINE, theme.LIVE_LINE, theme.OTHER_WAY)]
+    # Damage is thicker as well as red, for those who cannot tell the colours apart.
+    styles.append({"stroke": theme.DAMAGED, "width": pixels + 1.5 * few_jobs})
+    tips = _component_tips(plan, recovery, shapes, drawn, times)
+    lines = Layer("lines", shapes.lines(drawn), styles, texts=tips, picks=pick_names("component", drawn))
+    yield _broken_until_repaired(lines, recovery.repaired_day[drawn], recovery, drawn)
+    if few_jobs and (len(drawn) >= MANY_LINES or 5 * len(jobs) < len(drawn)):  # a short span would be lost
+        tips, fault = (
+            _component_tips(plan, recovery, shapes, jobs, times),
+            {"fill": theme.DAMAGED, "stroke": theme.PAPER},
+        )
+        marks = Layer("dots", spots(shapes.middles(jobs)), [fault], 0, 3.5, tips, pick_names("component", jobs))
+        yield marks.becoming(HIDDEN, recovery.repaired_day[jobs])
+
+
+def _switches(recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Layer]:
+    town, steps = shapes.community, recovery.schedule.switching
+    count, ends = len(town.network), shapes.tie_ends()
+    ties = np.arange(len(town.ties))
+    opened = np.unique([link for link in (*steps.link.tolist(), *steps.standing) if link < count]).astype(np.int64)
+    links = np.append(ties + count, opened)
+    said = {link: [link_name(town, link), "Tie" if link >= count else "Switched line"] for link in links.tolist()}
+    for day, link, closes in zip(steps.day.tolist(), steps.link.tolist(), steps.closes.tolist(), strict=True):
+        said[link].append(f"{'Closed' if closes else 'Opened'} {times.when(day)}")
+    open_tie, closed_tie, open_line = range(3)
+    normal, off_normal = np.where(links >= count, [[open_tie], [closed_tie]], [[HIDDEN], [open_line]])
+    row = np.array([links.tolist().index(link) for link in steps.link.tolist()], np.int64)
+    marks = Layer(
+        "dots",
+        spots(np.concatenate([(ends[:, :2] + ends[:, 2:]) // 2, shapes.middles(opened)])),
+        [
+            {"fill": fill, "stroke": rim, "width": 1.4, "square": True}
+            for fill, rim in ((theme.PAPER, theme.OTHER_WAY), (theme.OTHER_WAY, theme.INK), (theme.INK, theme.PAPER))
+        ],
+        np.where(np.isin(links, list(steps.standing)), off_normal, normal),
+        3.5,
+        ["\n".join(lines) for lines in said.values()],
+        pick_names("tie", ties) + pick_names("component", opened),
+    ).becoming(np.where(steps.closes == (steps.link >= count), off_normal[row], normal[row]), steps.day, row)
+    spans = [{"stroke": theme.OTHER_WAY, "width": 1.2, "dash": [3, 3]}, {"stroke": theme.OTHER_WAY, "width": 3}]
+    of_ties = marks.changes[marks.changes[:, 1] < len(ties)]
+    yield Layer("lines", spots(ends), spans, np.asarray(marks.style)[ties], changes=of_ties)
+    yield marks
+
+
+def _sites(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Layer:
+    substations, facilities = shapes.substations, plan.community.facilities
+    colours = (theme.DEAD_LINE, theme.LIT, theme.OTHER_WAY, theme.DAMAGED)
+    sites = Layer(
+        "dots",
+        spots(np.concatenate([shapes.facility_at, shapes.component_at[substations]])),
+        [{"fill": colour, "stroke": theme.INK, "width": 1.5} for colour in colours],
+        sizes=np.array([4.0] * len(facilities) + [7.0] * len(substations)),
+        texts=_with_day(shapes.facility_tips(), recovery.facility_day, times)
+        + _component_tips(plan, recovery, shapes, substations, times),
+        picks=pick_names("facility", np.arange(len(facilities))) + pick_names("component", substations),
+    )
+    repaired_day = np.append(np.zeros(len(facilities)), recovery.repaired_day[substations])
+    return _broken_until_repaired(sites, repaired_day, recovery, np.append(facilities.component, substations))
+
+
+def crew_activities(plan: Plan, recovery: Recovery, shapes: Shapes) -> list[dict[str, Any]]:
+    """Each spell of work or driving, and the rests between them, by crew."""
+    town, work, options = plan.community, recovery.schedule, plan.options
+    jobs = np.unique(work.component)
+    spot = dict(zip(jobs.tolist(), shapes.middles(jobs).tolist(), strict=True))
+    roads = on_the_road(town, work, plan.damage, options).routes()
+    drives = {(each.crew, each.component): each for each in drives_of(town, work, plan.damage, options)}
+    activities = []
+    for crew, route in sorted(work.routes().items()):
+        label, spells = crew_label(plan, crew), []
+        for job, start, end in route:
+            spells.append((start, end, "work", job, spot[job] * 2))
+        driven: dict[int, float] = {}
+        for job, start, end in roads.get(crew, ()):
+            drive = drives[crew, job]
+            origin = positions(town, *np.array([drive.origin]).T)[0]
+            shares = driven.get(job, 0) + np.array([[0], [(end - start) * 1440 / drive.minutes]])
+            driven[job] = float(shares[1, 0])
+            spells.append((start, end, "drive", job, (origin + shares * (spot[job] - origin)).round().ravel().tolist()))
+        spells.sort()
+        if options.crews.shifts[crew]:
+            free_days = [options.crews.from_day[crew], *(end for _, end, *_ in spells)]
+            spells += [
+                (free, start, "rest", job, way[:2] * 2)
+                for free, (start, _, _, job, way) in zip(free_days, spells, strict=False)
+                if start - free > 1e-6
+            ]
+        words = {"work": "At work on", "drive": "Driving to", "rest": "Off shift or waiting. Next:"}
+        activities += [
+            {
+                "start": start,
+                "end": end,
+                "doing": doing,
+                "way": way,
+                "badge": _initials(label),
+                "crew": crew,
+                "job": job,
+            }
+            | {"tip": f"{label}\n{words[doing]} {link_name(town, job)}", "pick": f"component:{job}"}
+            for start, end, doing, job, way in spells
         ]
-        return _with_day(tips, recovery.energised_day[components])
-
-    drawn, substations, facilities = shapes.drawn, shapes.substations, len(shapes.facility_at)
-    return {
-        "zones": Rows.of(rings=shapes.polygons, **of_zones(shapes.polygon_zone)),
-        "zone-points": Rows.of(
-            at=shapes.zone_at[shapes.point_zone], size=shapes.zone_pixels(), **of_zones(shapes.point_zone)
-        ),
-        "lines": Rows.of(
-            start=shapes.line_starts(drawn),
-            at=shapes.component_at[drawn],
-            fixed=recovery.repaired_day[drawn],
-            lit=recovery.energised_day[drawn],
-            tip=tips_of(drawn),
-        ),
-        "sites": Rows.of(
-            at=np.concatenate([shapes.facility_at, shapes.component_at[substations]]),
-            size=[4] * facilities + [7] * len(substations),
-            fixed=np.concatenate([np.zeros(facilities), recovery.repaired_day[substations]]),
-            lit=np.concatenate([recovery.facility_day, recovery.energised_day[substations]]),
-            tip=_with_day(shapes.facility_tips(), recovery.facility_day) + tips_of(substations),
-        ),
-    }
+    return activities
 
 
-def _patches(recovery: Recovery, shapes: Shapes, view: View) -> dict[str, Rows]:
-    drawn, zones = shapes.drawn, shapes.point_zone
-    strips = patches.strips(shapes.line_starts(drawn), shapes.component_at[drawn], shapes.line_pixels, view)
-    discs = patches.discs(shapes.zone_at[zones], shapes.zone_pixels(), view)
-    return {
-        "strips": Rows.of(corners=strips, fixed=recovery.repaired_day[drawn], lit=recovery.energised_day[drawn]),
-        "discs": Rows.of(corners=discs, lit=recovery.zone_day[zones]),
-    }
+def _initials(label: str) -> str:
+    """As in 7 for Crew 7, L2 for Line 2 and MA for Mutual aid."""
+    words = label.removeprefix("Crew ").replace("-", " ").split() or ["?"]
+    parts = [word if word.isdigit() else word[0].upper() for word in words]
+    return (parts[0] + parts[-1] if len(parts) > 1 else words[0][: 2 + words[0].isdigit()])[:3]
 
 
-def _with_day(tips: list[str], days: Floats) -> list[str]:
+def marks(shapes: Shapes, links: Ints, zones: Ints, facilities: Ints) -> list[Layer]:
+    """Light up these zones and facilities, and ring these links."""
+    count, edge = len(shapes.component_at), {"stroke": theme.MARKED, "width": 1.5}
+    tint = edge | {"fill": theme.translucent(theme.MARKED, 0.3)}
+    components, ends = links[links < count], shapes.tie_ends()[links[links >= count] - count]
+    at = np.concatenate([shapes.middles(components), (ends[:, :2] + ends[:, 2:]) // 2])
     return [
-        f"{tip}\nPower is back on day {number(day)}" if day else f"{tip}\nHas power"
-        for tip, day in zip(tips, days.tolist(), strict=True)
+        *(layer for layer, _ in zone_layers(shapes, zones, [tint])),
+        Layer("lines", shapes.lines(components) + spots(ends), [edge | {"width": 5}]),
+        Layer("dots", spots(shapes.facility_at[facilities]), [tint], sizes=8),
+        Layer("dots", spots(at), [edge | {"width": 2.5}], sizes=12 if len(at) < 12 else 2),
     ]

@@ -1,58 +1,102 @@
 """A town's geometry, ready to draw."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from dashboard.maps.canvas import positions
+from dashboard.maps.layers import spots
+from dashboard.maps.plane import Shape, positions, shapes_from_wkt
 from dashboard.tab import state
 from engine.arrays import Floats, Ints
-from engine.community import CRITICAL_KINDS, Community, Facilities
+from engine.community import ASSETS, CRITICAL_KINDS, Community, Facilities
 from engine.fragility import KINDS
+from engine.recovery.rules.power import people_cut_off
 from engine.words import counted
 
 MANY_LINES = 1_500
 MOST_LINES = 30_000  # more would be lost in the picture, and slow the browser
 
-Ring = list[list[float]]
-
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
     community: Community
-    component_at: Floats
-    zone_at: Floats
-    facility_at: Floats
-    drawn: Ints  # components, each drawn as a line from its parent
-    polygons: list[list[Ring]]
-    polygon_zone: Ints
-    point_zone: Ints  # zones with no polygon
-    extent: Floats  # points that a view of the whole town must hold
 
-    @property
+    @cached_property
+    def component_at(self) -> Ints:
+        return positions(self.community, self.community.network.x, self.community.network.y)
+
+    @cached_property
+    def zone_at(self) -> Ints:
+        return positions(self.community, self.community.zones.x, self.community.zones.y)
+
+    @cached_property
+    def facility_at(self) -> Ints:
+        return positions(self.community, self.community.facilities.x, self.community.facilities.y)
+
+    @cached_property
+    def drawn(self) -> Ints:
+        """The components that are shown as lines."""
+        every = np.arange(len(self.community.network))
+        return every if len(every) <= MOST_LINES else np.argsort(-people_cut_off(self.community))[:MOST_LINES]
+
+    @cached_property
     def substations(self) -> Ints:
         return np.flatnonzero(self.community.network.kind == KINDS.index("substation"))
 
+    @cached_property
+    def _outlines(self) -> list[Shape]:
+        return shapes_from_wkt(self.community, self.community.zones.geometry)
+
+    @cached_property
+    def area_zones(self) -> Ints:
+        return np.flatnonzero([bool(rings) and len(rings[0]) >= 8 for rings in self._outlines])
+
+    @cached_property
+    def point_zones(self) -> Ints:
+        return np.setdiff1d(np.arange(len(self.zone_at)), self.area_zones)
+
+    @cached_property
+    def extent(self) -> Ints:
+        """Points that a view of the whole town must hold."""
+        rings = (np.reshape(ring, (-1, 2)) for outline in self.outlines(self.area_zones) for ring in outline)
+        return np.concatenate([self.component_at, self.zone_at, self.facility_at, *rings])
+
     @property
     def line_pixels(self) -> float:
-        return 2.5 if len(self.drawn) < MANY_LINES else 1.3
+        return 2.2 if len(self.drawn) < MANY_LINES else 1.0
 
-    def line_starts(self, components: Ints) -> Floats:
-        parent = self.community.network.parent[components]
-        return self.component_at[np.where(parent < 0, components, parent)]
+    def outlines(self, zones: Ints) -> list[Shape]:
+        return [self._outlines[each] for each in zones.tolist()]
 
-    def zone_pixels(self) -> Floats:
-        """The radius of each zone that is a point: its area follows its people, and many zones get less room."""
-        people = self.community.zones.population[self.point_zone]
-        usual = np.clip(110 / np.sqrt(max(len(people), 1)), 2.5, 13)
-        return (usual * np.clip(np.sqrt(people / (people.sum() / max(len(people), 1) or 1)), 0.6, 2.2)).round(1)
+    def lines(self, components: Ints) -> list[Shape]:
+        """Each along its own shape, or else straight from its parent."""
+        network = self.community.network
+        parent = network.parent[components]
+        ends = self.component_at[np.column_stack([np.where(parent < 0, components, parent), components])]
+        own = shapes_from_wkt(self.community, [network.geometry[each] for each in components.tolist()])
+        return [shape or straight for shape, straight in zip(own, spots(ends.reshape(-1, 4)), strict=True)]
+
+    def middles(self, components: Ints) -> Ints:
+        """Where to mark a repair: on a substation, or halfway along a line."""
+        paths = [np.reshape(parts[0], (-1, 2)) for parts in self.lines(components)]
+        halfway = np.array([(path[(len(path) - 1) // 2] + path[len(path) // 2]) // 2 for path in paths]).reshape(-1, 2)
+        on_site = np.isin(components, self.substations)[:, None]
+        return np.where(on_site, self.component_at[components], halfway).astype(np.int64)
+
+    def tie_ends(self) -> Ints:
+        """Rows of x, y, x, y."""
+        ties = self.community.ties
+        return np.column_stack([self.component_at[ties.one], self.component_at[ties.other]])
+
+    def zone_pixels(self, zones: Ints) -> Floats:
+        """The radius of zones that are points: its area follows its people, and many zones get less room."""
+        people, count = self.community.zones.population, max(len(self.point_zones), 1)
+        usual = np.clip(110 / np.sqrt(count), 2.5, 13)
+        return usual * np.clip(np.sqrt(people[zones] / (people[self.point_zones].sum() / count or 1)), 0.6, 2.2)
 
     def component_tips(self, components: Ints) -> list[str]:
-        network = self.community.network
-        return [
-            f"{name_of(network.ids[each], network.names[each])}\n{KINDS[network.kind[each]].capitalize()}"
-            for each in components.tolist()
-        ]
+        return [f"{link_name(self.community, each)}\n{kind_of(self.community, each)}" for each in components.tolist()]
 
     def zone_tips(self, zones: Ints) -> list[str]:
         town = self.community.zones
@@ -76,31 +120,17 @@ def name_of(key: str, name: str) -> str:
     return f"{name} ({key})" if name and key not in name else name or key
 
 
+def link_name(community: Community, link: int) -> str:
+    """A component's or a tie's."""
+    return name_of(community.link_ids[link], community.link_names[link])
+
+
+def kind_of(community: Community, component: int) -> str:
+    asset, kind = community.network.asset[component], KINDS[community.network.kind[component]]
+    if kind == "distribution" and asset >= 0:
+        return ASSETS[asset].capitalize().replace("Overhead", "Overhead line")
+    return "Substation" if kind == "substation" else f"{kind.capitalize()} line"
+
+
 def shapes_of(community: Community) -> Shapes:
-    return state.remember("shapes", community, lambda: _shapes(community))
-
-
-def _shapes(community: Community) -> Shapes:
-    network, zones = community.network, community.zones
-    at = [positions(community, places.x, places.y) for places in (network, zones, community.facilities)]
-    drawn = network.top_down
-    if len(drawn) > MOST_LINES:
-        people = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
-        drawn = drawn[np.argsort(-people[drawn], kind="stable")[:MOST_LINES]]
-    polygons, polygon_zone = _polygons(community)
-    point_zone = np.setdiff1d(np.arange(len(zones)), polygon_zone)
-    extent = np.concatenate([*at, *(np.array(rings[0]) for rings in polygons)])
-    return Shapes(community, at[0], at[1], at[2], drawn, polygons, polygon_zone, point_zone, extent)
-
-
-def _polygons(community: Community) -> tuple[list[list[Ring]], Ints]:
-    import shapely
-
-    geometry = np.array([text or None for text in community.zones.geometry], dtype=object)
-    parts, zone = shapely.get_parts(shapely.from_wkt(geometry, on_invalid="ignore"), return_index=True)
-    is_area = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
-    polygons = [
-        [positions(community, *shapely.get_coordinates(ring).T).tolist() for ring in shapely.get_rings(part)]
-        for part in parts[is_area]
-    ]
-    return polygons, zone[is_area].astype(np.int64)
+    return state.remember("shapes", community, lambda: Shapes(community))

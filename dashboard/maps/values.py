@@ -1,19 +1,24 @@
 """Zones and components, coloured by a value."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pydeck as pdk
 
-from dashboard.maps import layers, legend
-from dashboard.maps.canvas import Rows, View, draw
+from dashboard.maps import legend
+from dashboard.maps.background import background
+from dashboard.maps.canvas import draw
+from dashboard.maps.layers import Layer, Style, spots
+from dashboard.maps.plane import positions
 from dashboard.maps.shapes import Shapes, shapes_of
-from dashboard.tab.screen import page_width
 from dashboard.widgets import theme
 from engine.arrays import Floats, Ints
 from engine.community import Community
+from engine.hazard.sampling import ShakingField
 from engine.words import number
+
+SHADES = 48
+OUTLINE = {"stroke": theme.translucent(theme.GUIDE, 0.35), "width": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +35,19 @@ class Shading:
         known = self.values[np.isfinite(self.values)]
         return self.limits or ((float(known.min()), float(known.max())) if len(known) else (0.0, 0.0))
 
-    def colours(self, opacity: float = 1.0) -> Ints:
+    def palette(self, opacity: float = 1.0) -> list[str]:
+        """Grey, and then the ramp's shades."""
+        shares, stops = np.linspace(0, 1, SHADES), np.linspace(0, 1, len(self.ramp))
+        channels = np.array([theme.rgba(colour)[:3] for colour in self.ramp]).T
+        mixed = np.column_stack([np.interp(shares, stops, channel) for channel in channels]).round().astype(np.uint8)
+        shades = [theme.translucent(f"#{shade.tobytes().hex()}", opacity) for shade in mixed]
+        return [theme.translucent(theme.GUIDE, 0.2), *shades]
+
+    def shades(self) -> Ints:
+        """Each value's place in the palette."""
         low, high = self._ends
-        share, stops = (self.values - low) / (high - low or 1), np.linspace(0, 1, len(self.ramp))
-        channels = np.array([theme.rgba(colour, opacity) for colour in self.ramp]).T
-        colours = np.column_stack([np.interp(share, stops, channel) for channel in channels])
-        return np.where(np.isnan(share)[:, None], theme.rgba(theme.GUIDE, 0.2), colours).round().astype(np.int64)
+        share = np.clip((self.values - low) / (high - low or 1), 0, 1)
+        return np.nan_to_num(1 + np.round(share * (SHADES - 1))).astype(np.int64)
 
     def tips(self) -> list[str]:
         return [f"{self.title}: {_figure(value)}" for value in self.values.tolist()]
@@ -48,26 +60,60 @@ def _figure(value: float) -> str:
     return "unknown" if np.isnan(value) else number(round(value) if abs(value) >= 100 else value)
 
 
-def zone_layers(shapes: Shapes, shading: Shading) -> list[pdk.Layer]:
-    """Each zone's polygon, or a dot where it has none."""
-    colours, values = shading.colours(0.8), shading.tips()
+def shaking(pga_g: Floats) -> Shading:
+    """On one scale for every earthquake, so that a weak one looks weak."""
+    return Shading("Shaking (g)", pga_g.ravel(), theme.SHAKING_RAMP, theme.SHAKING_LIMITS_G)
 
-    def columns(zones: Ints) -> dict[str, object]:
-        tips = [f"{tip}\n{values[zone]}" for tip, zone in zip(shapes.zone_tips(zones), zones.tolist(), strict=True)]
-        return {"colour": colours[zones], "tip": tips}
 
-    polygons = Rows.of(rings=shapes.polygons, **columns(shapes.polygon_zone))
-    points = Rows.of(at=shapes.zone_at[shapes.point_zone], size=shapes.zone_pixels(), **columns(shapes.point_zone))
+def field_layer(community: Community, field: ShakingField, shading: Shading) -> Layer:
+    """`shading` has a value for each node of the field."""
+    half_lon, half_lat = np.ptp(field.lon[:2]) / 2 * np.array([-1, 1]), np.ptp(field.lat[:2]) / 2 * np.array([1, -1])
+    corners = positions(community, field.lon[[0, -1]] + half_lon, field.lat[[-1, 0]] + half_lat)
+    from_north = np.arange(field.pga_g.size).reshape(field.pga_g.shape)[::-1].ravel()
+    box, tips = [*corners.ravel().tolist(), len(field.lon), len(field.lat)], shading.tips()
+    fills = [{"fill": colour} for colour in shading.palette(0.62)]
+    return Layer("grid", [[box]], fills, shading.shades()[from_north], texts=[tips[each] for each in from_north])
+
+
+def zone_layers(shapes: Shapes, zones: Ints, styles: Sequence[Style]) -> list[tuple[Layer, Ints]]:
+    """The outlines of those zones that have one, then dots for the rest, each with its zones."""
+    areas, points = np.intersect1d(zones, shapes.area_zones), np.intersect1d(zones, shapes.point_zones)
     return [
-        layers.areas("zones", polygons.publish(), "colour"),
-        layers.dots("zone-points", points.publish(), "colour", "size"),
+        (Layer("areas", shapes.outlines(areas), [OUTLINE | dict(style) for style in styles]), areas),
+        (Layer("dots", spots(shapes.zone_at[points]), styles, sizes=shapes.zone_pixels(points)), points),
     ]
 
 
-def network_layer(shapes: Shapes, colour: str = theme.DEAD_LINE) -> pdk.Layer:
-    drawn = shapes.drawn
-    rows = Rows.of(start=shapes.line_starts(drawn), at=shapes.component_at[drawn], tip=shapes.component_tips(drawn))
-    return layers.lines("network", rows.publish(), theme.rgba(colour), 0.7 * shapes.line_pixels)
+def shaded_zones(shapes: Shapes, shading: Shading) -> list[Layer]:
+    every, shades = np.arange(len(shapes.zone_at)), shading.shades()
+    tips = ["\n".join(pair) for pair in zip(shapes.zone_tips(every), shading.tips(), strict=True)]
+    return [
+        replace(layer, style=shades[zones], texts=[tips[each] for each in zones])
+        for layer, zones in zone_layers(shapes, every, [{"fill": colour} for colour in shading.palette(0.8)])
+    ]
+
+
+def network_layers(shapes: Shapes, colour: str = theme.DEAD_LINE) -> list[Layer]:
+    drawn, line = shapes.drawn, {"stroke": colour, "width": max(0.7 * shapes.line_pixels, 1)}
+    return [
+        Layer("lines", shapes.lines(drawn), [line], texts=shapes.component_tips(drawn)),
+        Layer("lines", spots(shapes.tie_ends()), [line | {"dash": [3, 3]}]),
+    ]
+
+
+def value_layers(shapes: Shapes, zones: Shading | None, components: tuple[Ints, Shading] | None) -> list[Layer]:
+    ways, labels = background(shapes)
+    layers = [*(shaded_zones(shapes, zones) if zones else []), ways, *network_layers(shapes)]
+    if components:
+        chosen, shading = components
+        tips = ["\n".join(pair) for pair in zip(shapes.component_tips(chosen), shading.tips(), strict=True)]
+        colours, shades = shading.palette(), shading.shades()
+        size = np.where(np.isin(chosen, shapes.substations), 9.0, 3.0)
+        layers += [
+            Layer("lines", shapes.lines(chosen), [{"stroke": each, "width": 6} for each in colours], shades, 0, tips),
+            Layer("dots", spots(shapes.component_at[chosen]), [{"fill": each} for each in colours], shades, size, tips),
+        ]
+    return [*layers, labels]
 
 
 def value_map(
@@ -75,29 +121,11 @@ def value_map(
     *,
     zones: Shading | None = None,
     components: tuple[Ints, Shading] | None = None,
-    share_of_page: float = 1.0,
     height: int = 440,
 ) -> None:
-    """The network, with a legend.
-
-    Args:
-        zones: a value for every zone.
-        components: some components, and a value for each of them.
-        share_of_page: how wide the column is that the map stands in.
-    """
-    shapes, width = shapes_of(community), round(page_width() * share_of_page)
-    view = View.around(community, shapes.extent, width, height)
-    drawn = [*(zone_layers(shapes, zones) if zones else []), network_layer(shapes)]
-    shadings = [zones] if zones else []
-    if components:
-        chosen, shading = components
-        tips = ["\n".join(pair) for pair in zip(shapes.component_tips(chosen), shading.tips(), strict=True)]
-        size = np.where(np.isin(chosen, shapes.substations), 9, 3)
-        ends = {"start": shapes.line_starts(chosen), "at": shapes.component_at[chosen]}
-        rows = Rows.of(**ends, colour=shading.colours(), size=size, tip=tips).publish()
-        drawn += [layers.lines("chosen", rows, "colour", 6), layers.dots("chosen-ends", rows, "colour", "size")]
-        shadings.append(shading)
-    drawn.append(layers.labels("labels", layers.place_labels(shapes, view, width).publish()))
-    description = ", ".join(["Map of the network", *(shading.title for shading in shadings)])
-    draw(drawn, view, description, place=description)
+    """The network, with a legend. `zones` has a value for every zone, and `components` one for each that it names."""
+    shapes = shapes_of(community)
+    shadings = [each for each in (zones, components and components[1]) if each]
+    title = ", ".join(["The network", *(shading.title for shading in shadings)])
+    draw(community, value_layers(shapes, zones, components), shapes.extent, title, height)
     legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DEAD_LINE, "Power line"))

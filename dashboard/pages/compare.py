@@ -11,20 +11,21 @@ import streamlit as st
 
 from dashboard.maps import legend
 from dashboard.plan.charts import Line, envelope_line
-from dashboard.plan.findings import less, share_of
-from dashboard.plan.replay import Side, curves, player_for, replay
+from dashboard.plan.findings import less
+from dashboard.plan.replay import Side, curves, replay, step_days
 from dashboard.plan.tables import show_table
 from dashboard.tab import state
 from dashboard.tab.controls import bound
 from dashboard.tab.screen import page_width
 from dashboard.widgets import theme
 from dashboard.widgets.feedback import show_error, working
-from dashboard.widgets.text import SEARCH_LABELS, escape, gap_percent, heuristic_label, percent, plan_label
+from dashboard.widgets.text import SEARCH_LABELS, escape, gap_percent, percent, plan_label
+from dashboard.widgets.times import Times
 from engine.errors import InputError
-from engine.options import HEURISTICS, PriorityList
+from engine.options import HEURISTICS, PriorityList, heuristic_label
 from engine.recovery.advice.priorities import prioritised
 from engine.recovery.rules.plan import Plan, gap_to_bound
-from engine.words import number
+from engine.words import number, step_words
 
 QUESTION = "Which order of repairs is best?"
 POOLS = ("n-step", "one-step", "random", "auto")
@@ -109,7 +110,7 @@ def _stop(run: Hashable) -> None:
 
 
 def _last_day(plan: Plan, entries: list[Entry]) -> float:
-    return player_for(plan, [entry.side for entry in entries], plan.recovery.days_to_threshold).last_day
+    return step_days(plan, [entry.side for entry in entries])[-1]
 
 
 def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
@@ -123,8 +124,9 @@ def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
         return "Every heuristic does equally well on this damage."
     rule = alone[0].heuristic.partition(" (")[0].lower()
     if less(ours, best):
-        gain = share_of(best - ours, best) + _counting(plan)
-        return f"Of the heuristics, “{rule}” does best. The plan beats it by {gain}."
+        # Measured as the table's Gap is, so that the two agree where the plan is proven optimal.
+        behind = f"{gap_percent(gap_to_bound(best, ours)):,.1f}%"
+        return f"Of the heuristics, “{rule}” does best, {behind} behind the plan{_counting(plan)}."
     return f"Of the heuristics, “{rule}” does best."
 
 
@@ -133,7 +135,8 @@ def _counting(plan: Plan) -> str:
 
 
 def _ranking(plan: Plan, entries: list[Entry]) -> None:
-    goal, target = plan.options.goal, f"Days to {percent(plan.options.gamma)}"
+    goal, times = plan.options.goal, Times.of(plan)
+    target = f"{times.unit.capitalize()}s to {percent(plan.options.gamma)}"
     ranks, wide = [entry.side.recovery.rank(goal) for entry in entries], page_width() >= WIDE_PIXELS
     rows = [
         {
@@ -141,7 +144,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
             "Policy": entry.side.title if wide else re.sub(r" \(.*\)", "", entry.side.title),
             "Outage": round(entry.side.recovery.outage_person_days),
             "Weighted": round(entry.side.recovery.weighted_outage),
-            target: entry.side.recovery.days_to_threshold,
+            target: entry.side.recovery.days_to_threshold * times.a_day,
             "Served (F2)": round(entry.side.recovery.people_served_per_day),
             "Resilience": 100 * entry.side.recovery.resilience_index,
             "Gap": gap_percent(gap_to_bound(entry.side.recovery.score(goal), plan.lower_bound)),
@@ -164,7 +167,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
         "Served (F2)": "is the average number of people with power until the policy’s last repair",
         "Resilience": f"is the average share with power over {number(plan.options.control_days)} days",
         "Gap": f"is the most by which a policy can be worse than the best possible{counting}, "
-        f"on {number(plan.tick_hours)}-hour steps",
+        f"in steps of {step_words(plan.tick_hours)}",
     }
     st.caption(" ".join(f"**{column}** {meaning}." for column, meaning in meanings.items() if column not in left_out))
 
@@ -197,4 +200,4 @@ def _side_by_side(plan: Plan, entries: list[Entry]) -> None:
     for column, (label, title) in zip(st.columns(2), usual.items(), strict=True):
         title = next(each for each in (picks.get(label), title, entries[-1].side.title) if each in sides)
         chosen.append(sides[column.selectbox(label, **bound(label, title, partial(picks.__setitem__, label), sides))])
-    replay(plan, chosen, player_for(plan, list(sides.values()), plan.recovery.days_to_threshold))
+    replay("compare", plan, chosen, step_days(plan, list(sides.values())))

@@ -14,10 +14,20 @@ def render() -> None:
     st.title("What is assumed, and where it comes from", anchor=False)
     if chapters:
         for tab, text in zip(st.tabs(list(chapters)), chapters.values(), strict=True):
-            tab.container(width=860).markdown(text)
+            with tab.container(width=860):
+                _show(text)
+
+
+def _show(text: str) -> None:
+    """Links to other files of the manual lead nowhere here, so only their words stay. Its own pictures are shown."""
+    for index, part in enumerate(re.split(r"(?m)^!\[[^\]]*\]\(([\w-]+\.(?:png|svg))\)$", text)):
+        if index % 2:
+            st.image(FOLDER / part)
+        else:
+            st.markdown(re.sub(r"!?\[([^\]]+)\]\((?!https?://|#)[^)]*\)", r"\1", part))
 
 
 def _chapter(path: Path) -> tuple[str, str]:
-    """The title and the rest. Links to other files of the manual lead nowhere here, so only their words stay."""
+    """The title and the rest."""
     title, _, text = path.read_text(encoding="utf-8").partition("\n")
-    return title.lstrip("# "), re.sub(r"!?\[([^\]]+)\]\((?!https?://|#)[^)]*\)", r"\1", text)
+    return title.lstrip("# "), text

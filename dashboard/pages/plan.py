@@ -6,66 +6,116 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.maps import legend, value_map
-from dashboard.plan import details, editors, findings
+from dashboard.plan import details, duty, editors, findings, panel
 from dashboard.plan.charts import Line, envelope_line
-from dashboard.plan.replay import Side, curves, player_for, replay
-from dashboard.plan.tables import jobs_on, show_table
-from dashboard.tab import state
+from dashboard.plan.replay import Side, curves, day_list, replay, step_days
+from dashboard.plan.tables import show_table
+from dashboard.tab import history, state
+from dashboard.tab.controls import bound
 from dashboard.widgets import theme
 from dashboard.widgets.feedback import show_error, working
-from dashboard.widgets.text import escape, gap_percent, heuristic_label, percent, plan_label
-from engine.damage import Damage
+from dashboard.widgets.text import escape, gap_percent, percent, plan_label
+from dashboard.widgets.times import Times
 from engine.errors import InputError
+from engine.hazard.sampling import model_for
+from engine.options import heuristic_label
+from engine.recovery.advice.choices import without_pins, without_switching
+from engine.recovery.advice.measures import weight_cost
 from engine.recovery.advice.priorities import prioritised
 from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan
-from engine.words import counted, number
+from engine.words import counted, number, step_words
 
 NEARLY_ALL = 0.95
+PANEL_PIXELS = 310
+SEARCHES = {"auto": "Relight’s search", "n-step": "The paper’s rollout"}
+EDITORS = {"Damage report": editors.damage_editor, "Crews": editors.crews_editor}
 
 Tabs = Mapping[str, Callable[[], None]]
 
 
 def render() -> None:
     inputs = state.inputs()
+    with st.container():
+        editors.waiting_edits()
     if not inputs.can_plan:
         _ask_for_damage()
         return
-    damage = state.current_damage()
+    state.current_damage()  # an earthquake that is out of reach leaves nothing to edit
     try:
         plan = state.current_plan()
     except InputError as error:
         show_error(error)
-        _tabs("editors", _editors(damage))  # the cure may lie in them
+        _tabs("editors", EDITORS)  # the cure may lie in them
         return
+    history.record()
 
-    st.title(escape(findings.headline(plan)), anchor=False)
-    with st.container():
-        if damage.count:
-            st.markdown(escape(findings.first_moves(plan)))
+    headline = st.empty()
+    _headline(headline, plan)
+    _story(plan)
     proof_asked = _figures(plan)
-    notes = st.container(gap="xsmall")
-    with st.container():
-        if inputs.earlier:
-            _morning(plan, inputs.earlier)
-    _recovery(plan)
+    notes = st.container(gap="xsmall", key="notes")
+    price_job = _recovery(plan)
     details.downloads(plan)
-    results = {
-        "Crew schedule": partial(details.schedule, plan),
-        "When power is back": partial(details.restoration, plan),
-    }
-    if len(plan.community.facilities):
-        results["Facilities"] = partial(_facilities, plan)
-    _tabs("details", results if inputs.earlier else {**results, **_editors(damage)})
-    with notes:  # last, as pricing the priorities takes another plan
-        _notes(plan)
+    below = st.container()
+    with notes:
+        _notes(plan, inputs.earlier)
+    # From here on, each may take further plans.
+    price_job()
+    with notes:
+        _prices(plan)
+    if len(plan.recovery.schedule.switching):
+        st.session_state["switching gain"] = (
+            plan.recovery,
+            details.priced("what switching gains", plan, without_switching),
+        )
+        _headline(headline, plan)
+    with below:
+        _tabs("morning" if inputs.earlier else "details", _details(plan, inputs.earlier))
     if proof_asked:
         with working(stoppable=True) as progress:
             proved = state.prove(plan, progress)
         st.toast(findings.proof_outcome(plan, proved), duration="long")
         st.rerun()
+
+
+def _headline(slot: DeltaGenerator, plan: Plan) -> None:
+    recovery, without = st.session_state.get("switching gain", (None, None))
+    gain = findings.switching_gain(plan, without if recovery is plan.recovery else None)
+    slot.title(escape(f"{findings.headline(plan)} {gain}"), anchor=False)
+
+
+def _story(plan: Plan) -> None:
+    inputs = state.inputs()
+    if source := inputs.sampled_from:
+        changed = ", with your changes" * bool(inputs.damage)
+        origin = f":violet-badge[Simulated] {escape(source[0].upper() + source[1:])}{changed}."
+    else:
+        origin = ":orange-badge[Reported damage]"
+    moves = escape(findings.first_moves(plan)) if plan.damage.count else ""
+    waits = findings.long_waits(plan)
+    proposals = findings.PROPOSALS * bool(len(plan.recovery.schedule.switching))
+    st.markdown(f"{origin} {moves}" + (f" **{escape(waits)}**" if waits else "") + f" {proposals}")
+    said, before = st.session_state.pop("last change", ("", None))
+    if before:
+        st.toast(f"{said}. The plan now has {findings.outage_change(before.recovery, plan.recovery)}.", duration="long")
+
+
+def _details(plan: Plan, earlier: Morning | None) -> Tabs:
+    town, crews = plan.community, plan.options.crews
+    shown = {
+        "Crew schedule": partial(details.schedule, plan),
+        "Switching": partial(details.switching, plan) if len(town.ties) else None,
+        "When power is back": partial(details.restoration, plan),
+        "Facilities": partial(_facilities, plan) if len(town.facilities) else None,
+        "Customers and groups": partial(duty.measures, plan),
+        "More crews": partial(duty.more_crews, plan) if any((*crews.trades, *crews.shifts)) else None,
+    }
+    results = {title: draw for title, draw in shown.items() if draw}
+    return {**EDITORS, "Places that moved": partial(_moved, plan, earlier), **results} if earlier else results | EDITORS
 
 
 def _ask_for_damage() -> None:
@@ -76,9 +126,11 @@ def _ask_for_damage() -> None:
     )
     table, drawing = st.columns(2)
     with table:
-        editors.damage_editor(None)
+        editors.damage_editor()
+        if not state.inputs().drafts:
+            editors.plan_again_button("damage")
     with drawing:
-        value_map(town, share_of_page=0.5)
+        value_map(town)
 
 
 def _tabs(key: str, tabs: Tabs) -> None:
@@ -87,10 +139,6 @@ def _tabs(key: str, tabs: Tabs) -> None:
         if tab.open:
             with tab:
                 draw()
-
-
-def _editors(damage: Damage) -> Tabs:
-    return {"Damage report": partial(editors.damage_editor, damage), "Crews": editors.crews_editor}
 
 
 def _facilities(plan: Plan) -> None:
@@ -104,6 +152,7 @@ def _facilities(plan: Plan) -> None:
 def _figures(plan: Plan) -> bool:
     """The four figures. Returns whether Prove was pressed."""
     ours, theirs, components = plan.recovery, plan.baseline, len(plan.community.network)
+    times = Times.of(plan)
     saved = theirs.outage_person_days - ours.outage_person_days
     cards = iter(st.container(key="figures").columns([1, 1, 1.15, 1.5], border=True, gap="xsmall"))
 
@@ -116,15 +165,14 @@ def _figures(plan: Plan) -> bool:
             "Damaged",
             f"{plan.damage.count:,}",
             f"{findings.share_of(plan.damage.count, components)} of components",
-            "Substations and stretches of line that need repair. Where damage is sampled, the default fragility "
-            "curves are pessimistic for lines: see the Method page.",
+            "Substations and stretches of line that need repair. The Method page says how damage is simulated.",
         )
     with next(cards):
         card(
-            f"Days to {percent(plan.options.gamma)}",
-            number(ours.days_to_threshold),
-            f"Heuristic: {number(theirs.days_to_threshold)}",
-            "The first day on which the target share of people has power.",
+            f"{times.unit.capitalize()}s to {percent(plan.options.gamma)}",
+            number(ours.days_to_threshold * times.a_day),
+            f"Heuristic: {number(theirs.days_to_threshold * times.a_day)}",
+            "When the target share of people first has power. A heuristic is a rule of thumb for the order of repairs.",
         )
     with next(cards):
         card(
@@ -137,71 +185,119 @@ def _figures(plan: Plan) -> bool:
     with next(cards), st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xxsmall"):
         unit = "days to the target" if plan.options.goal == "threshold" else "person-days"
         unit += ", counting priorities" if plan.options.goal == "outage" and len(prioritised(plan)) else ""
+        within = f"Within {gap_percent(plan.gap):,.1f}%" if np.isfinite(plan.gap) else "Not known"
         with st.container():
             card(
                 "Against the best possible",
-                "Proven optimal" if plan.optimal else f"Within {gap_percent(plan.gap):,.1f}%",
-                f"On {number(plan.tick_hours)}-hour steps",
-                f"This plan takes {number(plan.score)} {unit}. No plan that moves crews on {number(plan.tick_hours)}"
-                f"-hour steps can take under {number(plan.lower_bound)}. **Prove** searches for up to "
-                f"{counted(plan.options.time_limit, 'second')} for a better plan and a tighter bound.",
+                "Proven optimal" if plan.optimal else within,
+                f"In steps of {step_words(plan.tick_hours)}",
+                f"This plan takes {number(plan.score)} {unit}. No plan that moves crews in steps of "
+                f"{step_words(plan.tick_hours)} can take under {number(plan.lower_bound)}. **Prove** searches "
+                f"for up to {counted(plan.options.time_limit, 'second')} for a better plan and a tighter bound.",
             )
         return st.button("Prove", key="prove", disabled=plan.optimal)
 
 
-def _notes(plan: Plan) -> None:
+def _notes(plan: Plan, earlier: Morning | None) -> None:
+    inputs = state.inputs()
+    if earlier:
+        was = f"{Times.of(earlier.plan).label(earlier.day)} of the earlier plan is the new start."
+        st.info(
+            f"**What changed.** {escape(' '.join([was, *findings.what_changed(plan, earlier)]))}",
+            icon=":material/event_repeat:",
+        )
     if warnings := [*findings.backup_warnings(plan), *plan.warnings]:
         st.warning("  \n".join(map(escape, warnings)), icon=":material/warning:")
-    if not state.inputs().damage and plan.damage.count >= NEARLY_ALL * len(plan.community.network):
-        st.caption("Nearly everything is damaged. The default fragility curves are pessimistic for lines: see Method.")
+    by_paper = not inputs.damage and model_for(plan.community, plan.options.damage_model) == "paper"
+    if by_paper and plan.damage.count >= NEARLY_ALL * len(plan.community.network):
+        st.caption("Nearly everything is damaged. The paper’s damage model is pessimistic for lines: see Method.")
     if bottleneck := state.remember("bottleneck", plan, partial(findings.bottleneck, plan)):
         st.info(escape(bottleneck), icon=":material/hourglass_top:")
+
+
+def _prices(plan: Plan) -> None:
+    """What each of the planner's own wishes costs."""
     if len(chosen := prioritised(plan)):
         summary = findings.priority_summary(plan, details.unprioritised(plan, chosen))
         st.info(escape(summary), icon=":material/local_hospital:")
+    if unpinned := details.priced("what the pins cost", plan, without_pins):
+        st.info(escape(findings.pin_summary(plan, unpinned)), icon=":material/push_pin:")
+    if cost := details.priced("what the weights cost", plan, weight_cost):
+        st.info(escape(findings.weight_summary(plan, cost)), icon=":material/balance:")
 
 
-def _morning(plan: Plan, earlier: Morning) -> None:
-    report, changes = st.container(border=True).columns([3, 2], gap="medium")
-    with report:
-        _tabs("editors", _editors(plan.damage))
-    with changes:
-        st.subheader("What changed", anchor=False)
-        st.caption(f"Day {number(earlier.day)} of the earlier plan is now day 0.")
-        st.markdown("\n".join(f"- {escape(sentence)}" for sentence in findings.what_changed(plan, earlier)))
-        then, now = (np.concatenate([each.zone_day, each.facility_day]) for each in (earlier.rest, plan.recovery))
-        table = pd.DataFrame({"Place": findings.load_names(plan.community), "Was day": then, "Now day": now})
-        moved = np.argsort(then - now, kind="stable")
-        matters = ~np.isclose(then, now)
-        matters[: len(plan.community.zones)] &= plan.community.zones.population > 0
-        if len(moved := moved[matters[moved]]):
-            show_table(table.iloc[moved], most_rows=6)
+def _moved(plan: Plan, earlier: Morning) -> None:
+    times = Times.of(plan)
+    then, now = (np.append(each.zone_day, each.facility_day) * times.a_day for each in (earlier.rest, plan.recovery))
+    table = pd.DataFrame(
+        {"Place": findings.load_names(plan.community), f"Was {times.unit}": then, f"Now {times.unit}": now}
+    )
+    moved = np.argsort(then - now, kind="stable")
+    matters = ~np.isclose(then, now)
+    matters[: len(plan.community.zones)] &= plan.community.zones.population > 0
+    if matters.any():
+        show_table(table.iloc[moved[matters[moved]]])
+    else:
+        st.markdown("Every place is back when the earlier plan said.")
 
 
-def _recovery(plan: Plan) -> None:
-    earlier = state.inputs().earlier
+def _carry_on(plan: Plan, asked: dict[str, float]) -> None:
+    if state.inputs().drafts:
+        state.refuse(InputError("Some edits are not in the plan yet. Press Plan again or Discard, and then carry on."))
+    else:
+        state.carry_on(plan, asked["day"], history.history().link)
+
+
+def _recovery(plan: Plan) -> Callable[[], None]:
+    """Returns what is still to be worked out for the panel."""
     heuristic = Side(heuristic_label(plan.baseline_heuristic), plan.baseline, theme.BASELINE)
     ours = Side(plan_label(plan.options), plan.recovery, theme.PLAN)
-    # A first look opens on the headline's day, where the maps differ. A morning opens on its own first jobs.
-    player = player_for(plan, (heuristic, ours), 0.0 if earlier else plan.recovery.days_to_threshold)
-    maps = st.container(gap="xsmall")
+    found, search = panel.answer(plan), plan.options.search
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+            panel.finder(plan)
+            st.caption(findings.how_found(plan), text_alignment="right")
+            shown = search if search in ("auto", "none") else "n-step"
+            choice = bound("way", shown if shown in SEARCHES else None, lambda search: state.choose(search=search))
+            choice["default"] = choice.pop("value")
+            st.segmented_control(
+                "Find the plan by",
+                SEARCHES,
+                format_func=SEARCHES.__getitem__,
+                required=True,
+                label_visibility="collapsed",
+                **choice,
+            )
+        with st.container(horizontal=True, key="workplace"):
+            with st.container(gap="xsmall", key="replay"):
+                marks = panel.marks_of(plan, found)
+                replay(
+                    "plan",
+                    plan,
+                    (heuristic, ours),
+                    step_days(plan, (heuristic, ours)),
+                    marks,
+                    pick=panel.pick,
+                    carry_on=partial(_carry_on, plan),
+                )
+            later: Callable[[], None] = lambda: None  # noqa: E731
+            if found:
+                with st.container(border=True, width=PANEL_PIXELS, gap="xsmall", key="panel"):
+                    later = panel.show(plan, found)
     chart, jobs = st.columns([3, 2], gap="medium")
-    today = jobs.empty()
+    with jobs:
+        day_list(plan, panel.pick)
+    with chart.container(gap="xsmall"):
+        _curves(plan, heuristic, ours)
+    return later
 
-    def list_jobs(day: float) -> None:
-        today.html(jobs_on(plan, day))
 
-    with maps:
-        replay(plan, (heuristic, ours), player, list_jobs, partial(state.carry_on, plan))
+def _curves(plan: Plan, heuristic: Side, ours: Side) -> None:
+    earlier = state.inputs().earlier
     lines = [envelope_line(plan), Line(heuristic.title, plan.baseline.curve, heuristic.colour)]
     if earlier and earlier.options.serve == plan.options.serve:
         lines.append(Line("Earlier plan", earlier.rest.curve, theme.SERIES[1]))
     lines.append(Line(ours.title, plan.recovery.curve, ours.colour, width=3))
-    with chart.container(gap="xsmall"):
-        st.markdown(
-            "#### People with power" + (" and a food store" if plan.options.serve != "homes" else ""), anchors=False
-        )
-        curves(plan, lines, player.last_day, height=290)
-        legend.show(
-            *(legend.swatch("dashes" if line.dashed else "line", line.colour, line.name) for line in lines[::-1])
-        )
+    st.markdown("#### People with power" + " and a food store" * (plan.options.serve != "homes"), anchors=False)
+    curves(plan, lines, step_days(plan, (heuristic, ours))[-1], height=290)
+    legend.show(*(legend.swatch("dashes" if line.dashed else "line", line.colour, line.name) for line in lines[::-1]))

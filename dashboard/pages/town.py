@@ -88,9 +88,7 @@ def _headline(town: Community, damage: Damage | None, source: Earthquake | Shake
 def _grounds(town: Community, source: Earthquake | ShakeMap | None, field: ShakingField | None) -> dict[str, Shading]:
     grounds = {}
     if field:
-        # One scale for both, so that they can be compared.
-        both = np.concatenate([field.pga_g, field.median_pga_g])
-        shaking = partial(Shading, ramp=theme.SHAKING_RAMP, limits=(float(both.min()), float(both.max())))
+        shaking = partial(Shading, ramp=theme.SHAKING_RAMP, limits=theme.SHAKING_LIMITS_G)
         grounds["Shaking"] = shaking("Peak ground acceleration (g)", field.pga_g.ravel())
         if isinstance(source, Earthquake):
             grounds["Median shaking"] = shaking("Median peak ground acceleration (g)", field.median_pga_g.ravel())

@@ -1,22 +1,25 @@
 """What stands under the replay on the Plan page: the schedule, restoration times, facilities and downloads."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from dashboard.maps.shapes import critical_first
+from dashboard.plan.briefing import briefing_bytes, crew_sheets_bytes
 from dashboard.plan.charts import crew_gantt
-from dashboard.plan.findings import facility_names
-from dashboard.plan.tables import HEADINGS, show_table
+from dashboard.plan.findings import PROPOSALS, facility_names
+from dashboard.plan.tables import in_units, restoration_table, schedule_table, show_table
 from dashboard.tab import state
 from dashboard.tab.downloads import offer_download
 from dashboard.widgets.feedback import working
 from dashboard.widgets.text import percent
+from dashboard.widgets.times import Times
 from engine.arrays import Ints
+from engine.progress import Progress
 from engine.recovery.advice.priorities import MOST_COSTED, past_backup, prioritised, priority_cost, without_priority
 from engine.recovery.advice.uncertainty import restoration_times
 from engine.recovery.rules.plan import Plan
@@ -24,8 +27,11 @@ from engine.recovery.rules.scoring import Recovery
 from engine.words import counted
 from gis_data.event import exports
 from gis_data.event.damage_writer import damage_table
+from gis_data.event.restoration_map import restoration_map_bytes
 from gis_data.saved.scenario_file import SUFFIX, scenario_bytes
-from gis_data.tables.writing import to_csv
+from gis_data.tables.writing import frame_of, to_csv
+
+Price = TypeVar("Price")
 
 CREWS_A_PAGE = 25
 MOST_BARS = 800
@@ -33,13 +39,16 @@ MOST_BARS = 800
 
 def schedule(plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        recoveries = {"Relight’s plan": plan.recovery, "Heuristic": plan.baseline}
+        recoveries = {"The plan": plan.recovery, "The heuristic": plan.baseline}
         whose = st.segmented_control(
-            "Whose schedule", recoveries, default="Relight’s plan", required=True, label_visibility="collapsed"
+            "Whose schedule", recoveries, default="The plan", required=True, label_visibility="collapsed"
         )
         recovery = recoveries[whose]
         work = recovery.schedule
-        facts = [f"All repaired in {counted(recovery.finish_day, 'day')}", counted(work.interruptions, "interruption")]
+        facts = [
+            f"All repaired in {Times.of(plan).span(recovery.finish_day)}",
+            counted(work.interruptions, "interruption"),
+        ]
         facts += [] if recovery.travel_km is None else [f"{recovery.travel_km:,.0f} km between jobs"]
         st.markdown(
             " · ".join(facts),
@@ -51,9 +60,17 @@ def schedule(plan: Plan) -> None:
     gantt = state.remember(
         "gantt", (plan, recovery, crews, stints.tobytes()), partial(crew_gantt, plan, recovery, crews, stints)
     )
-    st.plotly_chart(gantt, config={"displayModeBar": False}, alt="Each crew's repairs, by day")
-    table = state.remember("schedule table", (plan, recovery), partial(exports.schedule_table, plan, recovery))
-    show_table(table[[name for name in table if name in HEADINGS]])
+    st.plotly_chart(gantt, config={"displayModeBar": False}, alt="Each crew's repairs, over time")
+    table = state.remember("schedule table", (plan, recovery), partial(schedule_table, plan, recovery))
+    show_table(in_units(table, Times.of(plan)))
+
+
+def switching(plan: Plan) -> None:
+    if not len(plan.recovery.schedule.switching):
+        st.markdown("No switching would help." if plan.options.switching else "Switching is turned off in the sidebar.")
+        return
+    st.caption(f"{PROPOSALS} Steps of one moment are one operation: open first, then close.")
+    show_table(in_units(frame_of(exports.switching_columns(plan)), Times.of(plan)))
 
 
 def _part_to_chart(plan: Plan, recovery: Recovery) -> tuple[range, Ints]:
@@ -76,13 +93,9 @@ def _pick(label: str, pages: list[range], words: Callable[[range], str]) -> rang
     return pages[0] if len(pages) == 1 else st.selectbox(label, pages, format_func=words, width=200)
 
 
-def _restoration_table(plan: Plan) -> pd.DataFrame:
-    return exports.restoration_table(plan, times=restoration_times(plan))
-
-
 def restoration(plan: Plan) -> None:
     with st.spinner("Trying the plan with other repair times"):
-        table = state.remember("restoration table", plan, partial(_restoration_table, plan))
+        table = state.remember("restoration table", plan, partial(restoration_table, plan))
     if plan.options.uncertainty:
         st.caption(
             f"With repair times uncertain by {percent(plan.options.uncertainty)}, power is back by the likely time "
@@ -91,44 +104,71 @@ def restoration(plan: Plan) -> None:
     else:
         st.caption("For calendar times, and for likely and late ones, see **Dates and uncertainty** in the sidebar.")
     said_twice = ("likely_day", "late_day") if plan.options.start else ()
-    shown = table[[name for name in table if name in HEADINGS and name not in said_twice]]
-    shown = shown.assign(population=shown["population"].where(shown.index < len(plan.community.zones)))
-    shown["With the heuristic, day"] = np.concatenate([plan.baseline.zone_day, plan.baseline.facility_day])
-    show_table(shown.sort_values(["restored_day", "population"], ascending=[True, False]))
+    shown = table.drop(columns=list(said_twice), errors="ignore").assign(
+        population=table["population"].where(table.index < len(plan.community.zones)),
+        heuristic_day=np.concatenate([plan.baseline.zone_day, plan.baseline.facility_day]),
+    )
+    show_table(in_units(shown.sort_values(["restored_day", "population"], ascending=[True, False]), Times.of(plan)))
+
+
+def priced(what: str, plan: Plan, price: Callable[[Plan, Progress], Price], *of: bytes) -> Price:
+    """Advice that takes further plans, by the search that made this one. It is worked out once."""
+    with working() as progress:
+        searched = state.searched_plan() or plan
+
+        def compute() -> Price:
+            return price(searched, lambda _, share: progress(f"Working out {what}", share))
+
+        return state.remember(what, (plan.recovery, *of), compute, MOST_COSTED + 1)
 
 
 def unprioritised(plan: Plan, facilities: Ints) -> Recovery:
     """The recovery that the same search finds if these facilities have no priority."""
-    with working() as progress:
-
-        def compute() -> Recovery:
-            searched = replace(plan, options=state.current_scenario().options)
-            return without_priority(searched, facilities, lambda _, share: progress("Pricing the priorities", share))
-
-        return state.remember("unprioritised", (plan.recovery, facilities.tobytes()), compute, MOST_COSTED + 1)
+    return priced(
+        "what the priorities cost",
+        plan,
+        lambda plan, tell: without_priority(plan, facilities, tell),
+        facilities.tobytes(),
+    )
 
 
 def facilities(plan: Plan) -> None:
     town, chosen = plan.community, prioritised(plan)
-    table = pd.DataFrame({"Facility": facility_names(town), "restored_day": plan.recovery.facility_day})
+    table, more = (
+        pd.DataFrame({"name": facility_names(town), "restored_day": plan.recovery.facility_day}),
+        pd.DataFrame(),
+    )
     if len(late := past_backup(plan)):
-        table.loc[late, "Days past backup"] = (plan.recovery.facility_day - town.facilities.backup_days)[late]
-    if len(chosen) <= MOST_COSTED or (len(chosen) and st.toggle(f"Price each of the {len(chosen):,} priorities")):
+        more["Days past backup"] = pd.Series(plan.recovery.facility_day - town.facilities.backup_days)[late]
+    if len(chosen) and (len(chosen) <= MOST_COSTED or st.toggle(f"Price each of the {len(chosen):,} priorities")):
         for each in chosen.tolist():
             without = unprioritised(plan, np.array([each]))
-            table.loc[each, "With no priority"] = without.facility_day[each]
-            table.loc[each, "Cost (person-days)"] = round(priority_cost(plan, without))
+            table.loc[each, "unprioritised_day"] = without.facility_day[each]
+            more.loc[each, "Cost (person-days)"] = round(priority_cost(plan, without))
     st.caption("When each is back, and what its own priority adds to everyone else’s outage.")
-    show_table(table.iloc[critical_first(town.facilities)])
+    show_table(in_units(table, Times.of(plan)).join(more).iloc[critical_first(town.facilities)])
 
 
 def downloads(plan: Plan) -> None:
+    town, briefing = plan.community, partial(briefing_bytes, plan, state.inputs().sampled_from)
+
+    def for_gis(suffix: str) -> bytes:
+        return restoration_map_bytes(plan, suffix, restoration_times(plan))
+
     with st.container(horizontal=True, gap="xsmall"):
+        offer_download("Briefing", "-briefing.html", briefing, "description", type="primary")
+        offer_download("Crew sheets", "-crew-sheets.html", partial(crew_sheets_bytes, plan), "print")
         offer_download("Schedule CSV", "-schedule.csv", lambda: to_csv(exports.schedule_table(plan)))
-        offer_download("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
-        if plan.community.geographic:
-            offer_download("GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
-        offer_download("Heuristic CSV", "-heuristic.csv", lambda: to_csv(exports.schedule_table(plan, plan.baseline)))
-        offer_download("Restoration CSV", "-restoration.csv", lambda: to_csv(_restoration_table(plan)))
-        offer_download("Damage CSV", "-damage.csv", lambda: to_csv(damage_table(plan.community, plan.damage)))
+        if len(town.ties):
+            offer_download("Switching CSV", "-switching.csv", lambda: to_csv(frame_of(exports.switching_columns(plan))))
+        offer_download("Restoration CSV", "-restoration.csv", lambda: to_csv(restoration_table(plan)))
+        with st.popover("More files"):
+            offer_download("Excel, by crew", "-schedule.xlsx", partial(exports.schedule_xlsx, plan))
+            if town.geographic:
+                offer_download("Schedule GeoJSON", "-schedule.geojson", partial(exports.schedule_geojson, plan))
+                offer_download("Restoration GeoJSON", "-restoration.geojson", partial(for_gis, ".geojson"))
+            offer_download("Restoration GeoPackage", "-restoration.gpkg", partial(for_gis, ".gpkg"))
+            heuristic = partial(exports.schedule_table, plan, plan.baseline)
+            offer_download("Heuristic CSV", "-heuristic.csv", lambda: to_csv(heuristic()))
+            offer_download("Damage CSV", "-damage.csv", lambda: to_csv(damage_table(town, plan.damage)))
         offer_download("Save scenario", SUFFIX, partial(scenario_bytes, plan), icon="save")

@@ -1,7 +1,13 @@
-"""The tables that a planner edits. They go through the same readers as files do, and a refused edit stays to mend."""
+"""The tables that a planner edits.
+
+Each edit is kept as a draft at once, whichever tab is open, until Plan again reads them all through the same readers
+as files. A draft that is refused stays, to be mended.
+"""
 
 import uuid
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,35 +18,130 @@ from dashboard.maps.shapes import critical_first
 from dashboard.plan.findings import facility_names
 from dashboard.plan.tables import fitted
 from dashboard.tab import state
+from dashboard.tab.inputs import Edits, Inputs
 from dashboard.widgets.feedback import show_error
-from engine.damage import Damage, damage_from_states
+from engine.damage import TRADES, Damage, damage_from_states
 from engine.errors import InputError
 from engine.fragility import STATES
 from engine.limits import MAX_REPAIR_DAYS
 from engine.recovery.rules.demand import facility_priority
+from engine.words import listed
 from gis_data.event.crews import crews_table, read_crews
 from gis_data.event.damage_reader import read_damage
 from gis_data.event.damage_writer import damage_table
 
 column = st.column_config
-HEADINGS = {"repair_days": "Days left", "from_day": "Arrives on day"}
+HEADINGS = {
+    "repair_days": "Days left",
+    "repair_hours": "Hours left",
+    "not_before_day": "Not before day",
+    "from_day": "Arrives on day",
+}
+TITLES = {"damage": "the damage report", "crews": "the crews", "facilities": "the facilities"}
+_OTHER_UNIT = {"repair_days": "repair_hours", "repair_hours": "repair_days"}
 
 
-def _edit(
-    name: str, source: Hashable, table: pd.DataFrame, apply: Callable[[pd.DataFrame], None], **editor: Any
-) -> None:
-    """Edits last until `source`, which the table was made from, changes."""
-    key = state.remember(f"{name} editor", source, lambda: f"{name}-editor-{uuid.uuid4().hex}")
-    with st.form(f"{name}-form", border=False):
-        edited = st.data_editor(table, key=key, placeholder="", **fitted(len(table)), **editor)
-        submitted = st.form_submit_button("Plan again", key=f"apply-{name}", type="primary")
-    if submitted:
-        try:
-            apply(edited)
-        except InputError as error:
-            show_error(InputError(*map(_with_headings, error.problems)))
-        else:
-            st.rerun()
+def _damage() -> Damage:
+    inputs = state.inputs()
+    town = inputs.community
+    return (
+        state.current_damage() if inputs.can_plan else damage_from_states(town, np.zeros(len(town.network), np.int64))
+    )
+
+
+def _damage_rows() -> pd.DataFrame:
+    """Every component, with the jobs in hand first and then the rest of the work."""
+
+    def rows() -> pd.DataFrame:
+        table = damage_table(state.inputs().community, _damage(), every_component=True, every_column=True)
+        table = table.iloc[np.lexsort((_damage().repair_days == 0, table["crew"] == ""))]
+        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="Row"))  # as messages number them
+
+    return state.remember("damage table", state.inputs().source_of("damage"), rows)
+
+
+def _crew_rows() -> pd.DataFrame:
+    return crews_table(state.inputs().options.crews, every_column=True)
+
+
+def _facility_rows() -> pd.DataFrame:
+    town = state.inputs().community
+    priority = facility_priority(town, state.inputs().options)
+    table = pd.DataFrame(
+        {"name": facility_names(town), "priority": priority, "backup_days": town.facilities.backup_days}
+    )
+    return table.iloc[critical_first(town.facilities)]
+
+
+def with_edits(table: pd.DataFrame, draft: Sequence[Edits]) -> pd.DataFrame:
+    """Rows keep their labels, and new ones get later labels."""
+    table, next_label = table.copy(), max(table.index, default=-1) + 1
+    for edits in draft:
+        labels = table.index
+        rows = [(labels[int(row)], cells) for row, cells in edits["edited_rows"].items()]
+        rows += list(enumerate(edits["added_rows"], next_label))
+        next_label += len(edits["added_rows"])
+        table = table.reindex(labels.union([label for label, _ in rows], sort=False)) if edits["added_rows"] else table
+        for label, cells in rows:
+            # Work that is typed in one unit replaces what stood in the other.
+            cleared = {
+                _OTHER_UNIT[name]: None for name, cell in cells.items() if name in _OTHER_UNIT and cell is not None
+            }
+            for name, cell in (cleared | cells).items():
+                if name in table:
+                    table.loc[label, name] = cell
+        table = table.drop(index=labels[edits["deleted_rows"]])
+    return table
+
+
+def plan_again() -> None:
+    """Take in every draft, or raise InputError and change nothing."""
+    inputs = changed = state.inputs()
+    if not inputs.drafts and inputs.can_plan:
+        return
+    drafts = inputs.drafts if inputs.can_plan else {"damage": ()} | dict(inputs.drafts)
+    try:
+        if "damage" in drafts:
+            crews = None if "crews" in drafts else inputs.options.crews
+            edited = with_edits(_damage_rows(), drafts["damage"])
+            report = read_damage(edited, inputs.community, crews, name="The damage report")
+            report = replace(report, switched=_damage().switched, elapsed_days=_damage().elapsed_days)
+            changed = replace(changed, damage=report, simulated=inputs.sampled_from if inputs.can_plan else "")
+        if "crews" in drafts:
+            changed = _with_crews(changed, with_edits(_crew_rows(), drafts["crews"]))
+        if "facilities" in drafts:
+            changed = _with_facilities(changed, with_edits(_facility_rows(), drafts["facilities"]).sort_index())
+    except InputError as error:
+        raise InputError(*map(_with_headings, error.problems)) from None
+    state.change(replace(changed, drafts={}, proved=False))
+
+
+def _with_crews(inputs: Inputs, edited: pd.DataFrame) -> Inputs:
+    """Renamed crews stay on their jobs."""
+    old, new = inputs.options.crews.names, read_crews(edited)
+    rows = edited["crew"].dropna().loc[lambda names: names.str.strip() != ""].index
+    renamed = {
+        old[row]: name
+        for row, name in zip(rows, new.names, strict=False)
+        if row < len(old) and old[row] not in new.names
+    }
+    if damage := inputs.damage:
+        in_hand, pinned = (
+            {job: renamed.get(name, name) for job, name in each.items()} for each in (damage.in_hand, damage.pinned)
+        )
+        inputs = replace(inputs, damage=replace(damage, in_hand=in_hand, pinned=pinned))
+    return inputs.with_settings(crews=new)
+
+
+def _with_facilities(inputs: Inputs, edited: pd.DataFrame) -> Inputs:
+    town, people = inputs.community, edited["priority"].fillna(0).to_numpy(float)
+    rows = np.flatnonzero(people != facility_priority(town, inputs.options))
+    changed = {town.facilities.ids[each]: float(people[each]) for each in rows}
+    kept = tuple(pair for pair in inputs.options.priorities if pair[0] not in changed)
+    facilities = replace(town.facilities, backup_days=edited["backup_days"].to_numpy(float))
+    return replace(inputs, community=replace(town, facilities=facilities)).with_settings(
+        priorities=(*kept, *changed.items())
+    )
 
 
 def _with_headings(problem: str) -> str:
@@ -50,84 +151,121 @@ def _with_headings(problem: str) -> str:
     return problem
 
 
-def damage_editor(damage: Damage | None) -> None:
-    """Every component, with the jobs in hand first and then the rest of the work."""
-    town, crews = state.inputs().community, state.inputs().options.crews
-    shown = damage or damage_from_states(town, np.zeros(len(town.network), np.int64))
+def plan_again_button(key: str) -> None:
+    def pressed() -> None:
+        try:
+            plan_again()
+        except InputError as error:
+            st.session_state["refused edits"] = state.inputs().drafts, error
 
-    def table_of_work() -> pd.DataFrame:
-        table = damage_table(town, shown, every_component=True)
-        table = table.iloc[np.lexsort((shown.repair_days == 0, table["crew"] == ""))]
-        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="Row"))  # as messages number them
+    st.button("Plan again", key=f"apply-{key}", type="primary", on_click=pressed)
 
+
+def refusal() -> InputError | None:
+    """Why the drafts were refused, until they change."""
+    drafts, error = st.session_state.get("refused edits", (None, None))
+    return error if drafts is state.inputs().drafts else None
+
+
+def waiting_edits() -> None:
+    """A bar that floats at the foot of the page, so that it is seen from any table."""
+    if not (drafts := state.inputs().drafts):
+        return
+    with st.container(key="waiting-edits", gap="xsmall"):
+        if error := refusal():
+            show_error(error)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"Your edits to {listed([TITLES[name] for name in drafts])} are not in the plan yet.", width="stretch"
+            )
+            plan_again_button("all")
+            st.button("Discard", on_click=lambda: state.change(replace(state.inputs(), drafts={})))
+
+
+@dataclass
+class _Grid:
+    """A table in the browser. It reports all its edits since it was drawn, on top of `earlier`."""
+
+    key: str
+    source: Any
+    earlier: tuple[Edits, ...]
+    draft: tuple[Edits, ...]
+    shown: pd.DataFrame
+
+
+def _edit(name: str, rows: Callable[[], pd.DataFrame], *also_made_from: Any, **editor: Any) -> None:
+    inputs, grids = state.inputs(), st.session_state.setdefault("grids", {})
+    draft, source, grid = inputs.drafts.get(name, ()), (inputs.source_of(name), also_made_from), grids.get(name)
+    if not (grid and grid.key in st.session_state and (grid.source, grid.draft) == (source, draft)):
+        shown = with_edits(rows(), draft)
+        shown = shown.reset_index(drop=True) if "num_rows" in editor else shown
+        grid = grids[name] = _Grid(f"{name}-editor-{uuid.uuid4().hex}", source, draft, draft, shown)
+
+    def edited() -> None:
+        edits = deepcopy(dict(st.session_state[grid.key]))
+        grid.draft = (*grid.earlier, edits)
+        state.change(replace(state.inputs(), drafts={**state.inputs().drafts, name: grid.draft}))
+
+    with st.container(key=f"editor-{name}"):
+        st.data_editor(grid.shown, key=grid.key, on_change=edited, placeholder="", **fitted(len(grid.shown)), **editor)
+
+
+def damage_editor() -> None:
+    network, damage, crews = state.inputs().community.network, _damage(), state.inputs().options.crews
     st.caption(
-        "Double-click a cell to change it. Leave **Days left** empty for the usual repair time, and give 0 for a "
-        "repair that is done. The magnifier above the table finds a component."
+        "Double-click a cell to change it. Leave the work empty for the usual repair time, and give 0 for a repair "
+        "that is done. **Pin** is a crew’s name, `first`, or both, as in `first+3`. The magnifier finds a component."
     )
+    trades = dict.fromkeys([*TRADES, *damage.trade.values(), *(trade for each in crews.trades for trade in each)])
     _edit(
         "damage",
-        (town.network, damage),
-        state.remember("damage table", (town.network, damage), table_of_work),
-        lambda edited: state.set_damage(read_damage(edited, town, crews, name="The damage report")),
+        _damage_rows,
         disabled=["_index", "component", "kind", "name"],
-        column_config={
+        column_config={name: column.NumberColumn(heading) for name, heading in HEADINGS.items()}
+        | {
             "component": column.TextColumn("Component"),
             "state": column.SelectboxColumn("Damage", options=STATES, required=True),
-            "repair_days": column.NumberColumn(HEADINGS["repair_days"]),
             "crew": column.SelectboxColumn(
-                "Crew on it", options=["", *dict.fromkeys([*crews.names, *shown.in_hand.values()])]
+                "Crew on it", options=["", *dict.fromkeys([*crews.names, *damage.in_hand.values()])]
             ),
-            "kind": None if all(town.network.names) else column.TextColumn("Kind"),
-            "name": column.TextColumn("Name") if any(town.network.names) else None,
+            "trade": column.SelectboxColumn("Trade", options=["", *trades], help="Empty for the usual one."),
+            "pin": column.TextColumn("Pin"),
+            "kind": None if all(network.names) else column.TextColumn("Kind"),
+            "name": column.TextColumn("Name") if any(network.names) else None,
         },
     )
 
 
 def crews_editor() -> None:
-    crews = state.inputs().options.crews
-
-    def apply(edited: pd.DataFrame) -> None:
-        new = read_crews(edited)
-        state.set_crews(new)
-        rows = edited["crew"].dropna().loc[lambda names: names.str.strip() != ""].index
-        renamed = {crews.names[row]: name for row, name in zip(rows, new.names, strict=False) if row < len(crews)}
-        state.rename_crews({old: name for old, name in renamed.items() if old not in new.names})
-
-    st.caption("Rename a crew, or add one in the last row with the day on which it arrives. Day 0 is now.")
+    st.caption(
+        "Add a crew in the last row. **Trades** are line, cable or substation, as in `line+cable`, and a **Shift** is "
+        "as in `06:00-22:00`. Left empty, a crew does any job, never rests, and starts at its first job."
+    )
     _edit(
         "crews",
-        crews,
-        crews_table(crews),
-        apply,
+        _crew_rows,
         num_rows="dynamic",
         hide_index=True,
         column_config={
             "crew": column.TextColumn("Crew"),
             "from_day": column.NumberColumn(HEADINGS["from_day"], default=0),
+            "trade": column.TextColumn("Trades"),
+            "shift": column.TextColumn("Shift"),
+            "lon": column.NumberColumn("Longitude", format="%.5f"),
+            "lat": column.NumberColumn("Latitude", format="%.5f"),
         },
     )
 
 
 def facilities_editor() -> None:
-    town, options = state.inputs().community, state.inputs().options
-    facilities, priority = town.facilities, facility_priority(town, options)
-
-    def apply(edited: pd.DataFrame) -> None:
-        edited = edited.sort_index()
-        people = edited["priority"].fillna(0).to_numpy(float)
-        changed = {facilities.ids[each]: float(people[each]) for each in np.flatnonzero(people != priority)}
-        kept = tuple(pair for pair in options.priorities if pair[0] not in changed)
-        state.choose(priorities=kept + tuple(changed.items()))
-        state.set_backup_days(edited["backup_days"].to_numpy(float))
-
+    inputs = state.inputs()
     st.caption("A priority counts a facility as that many people. Backup runs from now.")
     _edit(
         "facilities",
-        (facilities, options.priorities, options.critical_first),
-        pd.DataFrame({"name": facility_names(town), "priority": priority, "backup_days": facilities.backup_days}).iloc[
-            critical_first(facilities)
-        ],
-        apply,
+        _facility_rows,
+        inputs.community.facilities,
+        inputs.options.priorities,
+        inputs.options.critical_first,
         hide_index=True,
         disabled=["name"],
         column_config={

@@ -1,20 +1,24 @@
 """What a plan means, in plain sentences that stay true whichever way the comparison falls."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from dashboard.widgets.text import duration, gap_percent, heuristic_words, moment, percent
-from engine.community import Community
+from dashboard.widgets.text import gap_percent, heuristic_words, people, percent
+from dashboard.widgets.times import Times
+from engine.community import CRITICAL_KINDS, Community
 from engine.fragility import KINDS
+from engine.recovery.advice.measures import WeightCost
 from engine.recovery.advice.priorities import past_backup, prioritised, priority_cost
 from engine.recovery.rules.morning import Morning, crews_moved
 from engine.recovery.rules.plan import ROUNDING, Plan
 from engine.recovery.rules.power import people_cut_off
 from engine.recovery.rules.scoring import Recovery
-from engine.words import counted, listed, number
+from engine.words import counted, listed
 
 MOST_SENTENCES = 4
+PROPOSALS = "Switching steps are proposals for the control room: voltage and protection are not modelled."
 
 
 def less(this: float, that: float) -> bool:
@@ -38,18 +42,17 @@ def facility_names(community: Community) -> list[str]:
 
 
 def headline(plan: Plan) -> str:
-    ours, theirs, options, town = plan.recovery, plan.baseline, plan.options, plan.community.name
+    ours, theirs, options, town = plan.recovery, plan.baseline, plan.options, plan.community.name.partition(" (")[0]
+    times = replace(Times.of(plan), start=None)
     if not plan.damage.count:
         return f"Nothing in {town} needs repair: everyone has power."
     served = f"{percent(options.gamma)} of {town} has power" + (" and a food store" if options.serve != "homes" else "")
     if not ours.days_to_threshold:
         last_day = ours.curve.days[-1]
-        return (
-            f"{served} now, and everyone on day {number(last_day)}." if last_day else f"Everyone in {town} has power."
-        )
+        return f"{served} now, and everyone {times.when(last_day)}." if last_day else f"Everyone in {town} has power."
 
-    opening, rule = f"{served} on day {number(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
-    apart = duration(abs(theirs.days_to_threshold - ours.days_to_threshold))
+    opening, rule = f"{served} {times.when(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
+    apart = times.span(abs(theirs.days_to_threshold - ours.days_to_threshold))
     if less(ours.days_to_threshold, theirs.days_to_threshold):
         return f"{opening}, {apart} sooner than by {rule}."
     gain = ""
@@ -87,15 +90,79 @@ def first_moves(plan: Plan) -> str:
     largest = first[zones.population[first].argmax()]
     where = [zones.names[largest] or f"zone {zones.ids[largest]}"]
     where += [counted(len(first) - 1, "other zone")] if len(first) > 1 else []
-    people = counted(round(zones.population[first].sum()), "person", "people")
-    return f"{sentence} First back, on {moment(day, plan.options.start)}: {people} in {listed(where)}."
+    back = people(zones.population[first].sum())
+    return f"{sentence} First back, {Times.of(plan).when(day)}: {back} in {listed(where)}."
+
+
+def long_waits(plan: Plan) -> str:
+    """The critical facilities that wait longer than the average person, or for over a day."""
+    town, days, times = plan.community, plan.recovery.facility_day, Times.of(plan)
+    long = min(plan.recovery.outage_person_days / town.population, 1.0)
+    late = [
+        each
+        for each in np.argsort(-days).tolist()
+        if town.facilities.kinds[each] in CRITICAL_KINDS and days[each] > long
+    ]
+    names = facility_names(town)
+    return (
+        f"Waiting long: {listed([f'{names[each]} (back {times.when(days[each])})' for each in late])}." if late else ""
+    )
+
+
+def how_found(plan: Plan) -> str:
+    search, tried = plan.options.search, counted(plan.simulations, "plan")
+    if search == "none":
+        return "No search: the plan is the heuristic alone."
+    if search == "auto" or plan.options.prove:
+        return (
+            f"Found by starting from the best of the heuristics, and trying {tried}."
+            if plan.simulations
+            else "The best heuristic could not be improved on."
+        )
+    return f"Found by trying other jobs at each decision, and following the heuristic from there: {tried} in all."
+
+
+def outage_change(before: Recovery, after: Recovery) -> str:
+    extra = round(after.outage_person_days - before.outage_person_days)
+    if not extra:
+        return "the same outage"
+    share = share_of(abs(extra), before.outage_person_days)
+    return f"{counted(abs(extra), 'person-day')} {'more' if extra > 0 else 'less'} outage ({share})"
+
+
+def switching_gain(plan: Plan, without: Recovery | None) -> str:
+    if not (without and len(plan.recovery.schedule.switching)):
+        return ""
+    saved = max(without.outage_person_days - plan.recovery.outage_person_days, 0)
+    return (
+        f"The proposed switching cuts the outage by {share_of(saved, without.outage_person_days)}."
+        if round(saved)
+        else ""
+    )
+
+
+def pin_summary(plan: Plan, without: Recovery) -> str:
+    pins = counted(len(plan.damage.first | plan.damage.pinned.keys()), "pinned job")
+    if not less(without.outage_person_days, plan.recovery.outage_person_days):
+        return f"The plan keeps to your {pins}, at no cost in outage."
+    return f"The plan keeps to your {pins}, at the cost of {outage_change(without, plan.recovery)}."
+
+
+def weight_summary(plan: Plan, cost: WeightCost) -> str:
+    times, moves = Times.of(plan), []
+    for group, weight in plan.options.group_weights:
+        days = cost.hours_sooner.get(group, 0) / 24
+        wait = f"{times.span(abs(days))} {'less' if days > 0 else 'more'}" if abs(days) > 0.005 else "as long"
+        moves.append(f"“{group}”, counted {weight:g} times, waits {wait}")
+    price = counted(round(cost.extra_person_days), "person-day") if cost.extra_person_days >= 0.5 else "nothing"
+    return f"On average {listed(moves)}. That costs the town {price}."
 
 
 def bottleneck(plan: Plan) -> str | None:
     """Says so where one long repair, and not the order of work, sets the day on which the target is reached."""
     town, days = plan.community, plan.recovery.days_to_threshold
     network = town.network
-    long_jobs = np.flatnonzero(plan.damage.repair_days >= max(days, 1) * (1 - ROUNDING))
+    long_jobs = np.flatnonzero(plan.damage.repair_days >= max(days, 1 / Times.of(plan).a_day) * (1 - ROUNDING))
     if not days or not len(long_jobs):
         return None
     fed = people_cut_off(town)
@@ -104,7 +171,7 @@ def bottleneck(plan: Plan) -> str | None:
         return None
     name = network.names[job] or f"{KINDS[network.kind[job]].capitalize()} {network.ids[job]}"
     sentence = (
-        f"{name} needs {counted(plan.damage.repair_days[job], 'day')} of work, "
+        f"{name} needs {Times.of(plan).span(plan.damage.repair_days[job])} of work, "
         f"so no order of repairs and no number of crews reaches {percent(plan.options.gamma)} sooner."
     )
     if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
@@ -122,8 +189,8 @@ def proof_outcome(before: Plan, after: Plan) -> str:
 def backup_warnings(plan: Plan) -> list[str]:
     names, backup_days, late = facility_names(plan.community), plan.community.facilities.backup_days, past_backup(plan)
     sentences = [
-        f"{names[each]} has backup power for {counted(backup_days[each], 'day')}, but is not back until "
-        f"{moment(plan.recovery.facility_day[each], plan.options.start)}."
+        f"{names[each]} has backup power for {counted(backup_days[each], 'day')}, but is back only "
+        f"{Times.of(plan).when(plan.recovery.facility_day[each])}."
         for each in late[:MOST_SENTENCES].tolist()
     ]
     more = len(late) - MOST_SENTENCES
@@ -131,10 +198,10 @@ def backup_warnings(plan: Plan) -> list[str]:
 
 
 def priority_summary(plan: Plan, without: Recovery) -> str:
-    names, days = facility_names(plan.community), plan.recovery.facility_day
+    names, days, times = facility_names(plan.community), plan.recovery.facility_day, Times.of(plan)
     each_back = [
-        f"{names[each]} is back on {moment(days[each], plan.options.start)}"
-        + (f" instead of day {number(without.facility_day[each])}" if days[each] < without.facility_day[each] else "")
+        f"{names[each]} is back {times.when(days[each])}"
+        + (f" instead of {times.when(without.facility_day[each])}" if days[each] < without.facility_day[each] else "")
         if days[each]
         else f"{names[each]} has power"
         for each in prioritised(plan).tolist()
@@ -153,14 +220,15 @@ def what_changed(plan: Plan, earlier: Morning) -> list[str]:
         "already done": (work == 0) & (work_then > 0),
         "taking longer": (work > work_then + 1e-6) & (work_then > 0),
         "taking less time": (work < work_then - 1e-6) & (work > 0),
+        "newly blocked": np.array([job not in earlier.damage.not_before_day for job in plan.damage.not_before_day]),
     }
     report = [f"{counted(int(which.sum()), 'repair')} {how}" for how, which in edits.items() if which.any()]
     sentences = [f"The report has {listed(report, len(report))}." if report else "The report is as the plan expected."]
     if len(options.crews) != len(earlier.options.crews):
         sentences.append(f"There are now {counted(len(options.crews), 'crew')}, not {len(earlier.options.crews):,}.")
     if (options.gamma, options.serve) == (earlier.options.gamma, earlier.options.serve):
-        shift = round(now.days_to_threshold - then.days_to_threshold, 2)
-        when = f"{duration(abs(shift))} {'later' if shift > 0 else 'sooner'}" if shift else "on the same day"
+        shift = round(now.days_to_threshold - then.days_to_threshold, 6)
+        when = f"{Times.of(plan).span(abs(shift))} {'later' if shift > 0 else 'sooner'}" if shift else "as expected"
         extra = round(now.outage_person_days - then.outage_person_days)
         outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
         sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")

@@ -1,41 +1,46 @@
 """Tables as the pages show them: the columns of the exported files, under planners' words."""
 
-import html
-from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.maps.recovery import stints_on
-from dashboard.maps.shapes import name_of
-from dashboard.widgets.text import crew_label, moment
-from engine.fragility import STATES
+from dashboard.widgets.times import Times
+from engine.recovery.advice.measures import PERCENTS_BACK, measures_of
+from engine.recovery.advice.uncertainty import restoration_times
+from engine.recovery.advice.why import people_waiting
 from engine.recovery.rules.plan import Plan
-from engine.words import number
+from engine.recovery.rules.scoring import Recovery
+from gis_data.event import exports
 
-MOST_JOBS_LISTED = 50
 ROW_PIXELS, MOST_ROWS = 30, 11
 
 HEADINGS = {
+    "crew": "Crew",
+    "action": "Step",
     "id": "Id",
+    "component": "Component",
     "name": "Name",
     "kind": "Kind",
-    "population": "People",
-    "crew": "Crew",
-    "component": "Component",
     "state": "Damage",
+    "population": "People",
+    "day": "On day",
+    "time": "At",
     "start_day": "From day",
     "end_day": "To day",
     "start_time": "From",
     "end_time": "To",
-    "people_restored": "People brought back",
+    "people_waiting": "People who wait for it",
+    "people_restored": "People back right after",
     "restored_day": "Back on day",
     "restored_time": "Back at",
     "likely_day": "Likely day",
     "likely_time": "Likely at",
     "late_day": "Late day (9 in 10)",
     "late_time": "Late at (9 in 10)",
+    "heuristic_day": "By the heuristic, day",
+    "unprioritised_day": "With no priority, day",
 }
 
 
@@ -47,31 +52,43 @@ def fitted(rows: int, most_rows: int = MOST_ROWS) -> dict[str, Any]:
 def show_table(table: pd.DataFrame, most_rows: int = MOST_ROWS, columns: dict[str, Any] | None = None) -> None:
     """Columns that HEADINGS does not know keep their names, and columns with no text at all are left out."""
     blank = [name for name in table if len(table) and table[name].dtype == "str" and not table[name].any()]
-    shown = table.drop(columns=blank).round({"population": 0, "people_restored": 0}).round(2).rename(columns=HEADINGS)
+    shown = (
+        table.drop(columns=blank)
+        .round({"population": 0, "people_restored": 0, "people_waiting": 0})
+        .round(2)
+        .rename(columns=HEADINGS)
+    )
     figures = {name: st.column_config.NumberColumn(format="localized") for name in shown.select_dtypes("number")}
     st.dataframe(
         shown, hide_index=True, column_config=figures | (columns or {}), placeholder="", **fitted(len(shown), most_rows)
     )
 
 
-def jobs_on(plan: Plan, day: float) -> str:
-    """What each crew is doing, as HTML, which is light enough to send with every frame."""
-    schedule, network, stints = plan.recovery.schedule, plan.community.network, stints_on(plan.recovery, day)
-    stints = stints[schedule.crew[stints].argsort()]
-    rows = [
-        (
-            crew_label(plan, schedule.crew[stint]),
-            name_of(network.ids[schedule.component[stint]], network.names[schedule.component[stint]]),
-            STATES[plan.damage.state[schedule.component[stint]]],
-            number(schedule.end_day[stint]),
-        )
-        for stint in stints[:MOST_JOBS_LISTED]
-    ]
-    body = _row("th", ("Crew", "Repair", "Damage", "To day")) + "".join(_row("td", cells) for cells in rows)
-    table = f"<table>{body}</table>" if rows else "<p>No crew is at work.</p>"
-    more = f"<p>The crew schedule has {len(stints) - len(rows):,} more.</p>" if len(stints) > len(rows) else ""
-    return f'<div class="jobs"><h4>Repairs on {moment(day, plan.options.start)}</h4><div>{table}{more}</div></div>'
+def in_units(table: pd.DataFrame, times: Times) -> pd.DataFrame:
+    """The columns that planners have words for, with days as hours where the plan is counted in those."""
+    table = table[[name for name in HEADINGS if name in table]]
+    days = [name for name in table if name.endswith("day") and times.hourly]
+    hours = {
+        name: HEADINGS[name].replace("On day", "At day").replace("on day", "at day").replace("day", "hour")
+        for name in days
+    }
+    return table.assign(**{name: table[name] * 24 for name in days}).rename(columns=hours)
 
 
-def _row(tag: str, cells: Sequence[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+def schedule_table(plan: Plan, recovery: Recovery) -> pd.DataFrame:
+    waiting = people_waiting(plan, recovery)[recovery.schedule.component]
+    return exports.schedule_table(plan, recovery).assign(people_waiting=waiting)
+
+
+def restoration_table(plan: Plan) -> pd.DataFrame:
+    return exports.restoration_table(plan, times=restoration_times(plan))
+
+
+def measures_table(plan: Plan) -> pd.DataFrame:
+    names = ["Customers out", "Customer-minutes lost", *(f"Hours to {share}% back" for share in PERCENTS_BACK)]
+    columns: dict[str, Any] = {"Measure": names}
+    for title, recovery in (("The plan", plan.recovery), ("The heuristic", plan.baseline)):
+        found = measures_of(plan.community, recovery.zone_day)
+        hours = [getattr(found, f"hours_to_{share}_percent") for share in PERCENTS_BACK]
+        columns[title] = np.append(np.round([found.customers_out, found.customer_minutes_lost]), np.round(hours, 1))
+    return pd.DataFrame(columns)

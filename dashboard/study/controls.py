@@ -11,13 +11,13 @@ import streamlit as st
 from dashboard.study.view import View
 from dashboard.tab import state
 from dashboard.tab.controls import bound
-from dashboard.widgets.text import HEURISTIC_LABELS, SEARCH_LABELS, heuristic_label
+from dashboard.widgets.text import SEARCH_LABELS
 from engine.community import Community
 from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
 from engine.hazard.shakemap import ShakeMap
 from engine.limits import MAX_CREWS, MAX_REPAIR_DAYS
-from engine.options import Crews, Options, PriorityList
+from engine.options import HEURISTIC_LABELS, Crews, Options, PriorityList, heuristic_label
 from engine.study.answers import DEFAULT_CONFIDENCE, Target
 from engine.study.design import DEFAULT_SCENARIOS, MAX_SCENARIOS
 from engine.study.results import StudyResults

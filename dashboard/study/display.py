@@ -42,14 +42,14 @@ def _section(title: str, section: Section, community: Community) -> None:
             if isinstance(picture, Chart):
                 st.plotly_chart(picture.figure, config=CONFIG, key=f"study_{title}_{index}", alt=picture.title)
             else:
-                _map(picture, community, 1.0 if narrow or picture.wide else 0.47)
+                _map(picture, community)
     st.dataframe(pd.DataFrame(section.table), hide_index=True)
 
 
-def _map(shown: ValueMap, community: Community, share_of_page: float) -> None:
+def _map(shown: ValueMap, community: Community) -> None:
     if shown.components is None:
         shading = Shading(shown.unit, shown.values, shown.ramp, shown.limits)
-        value_map(community, zones=shading, share_of_page=share_of_page, height=HEIGHT - 30)
+        value_map(community, zones=shading, height=HEIGHT - 30)
     else:
         # The lines that save the most must stand out the most, which on a dark page is the ramp's pale end.
         ramp = shown.ramp[::-1] if st.context.theme.type == "dark" else shown.ramp

@@ -28,7 +28,11 @@ def bound(name: str, value: Any, apply: Callable[[Any], None], among: Iterable[A
         except InputError as error:
             state.refuse(error)
 
-    shown = {"value": value} if among is None else {"options": list(among), "index": list(among).index(value)}
+    shown = (
+        {"value": value}
+        if among is None
+        else {"options": list(among), "index": None if value is None else list(among).index(value)}
+    )
     return {"key": key, "on_change": changed, **shown}
 
 

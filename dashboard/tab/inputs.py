@@ -1,6 +1,7 @@
 """Everything that one browser tab has chosen or brought."""
 
 import math
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -12,10 +13,13 @@ from engine.hazard.earthquake import FAULTS, Earthquake
 from engine.hazard.shakemap import ShakeMap
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.rules.morning import Morning
-from engine.scenario import Scenario
+from engine.scenario import Scenario, usual_options
+from engine.words import number
 
 FAR_FROM_FAULTS_KM = 100.0
 FIRST_EPICENTRE_KM = 12.0  # as far as the San Andreas is from Gilroy
+
+Edits = dict[str, Any]  # as Streamlit's table reports them: edited_rows, added_rows and deleted_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +31,23 @@ class Inputs:
     damage: Damage | None = None  # overrides both
     priority_list: PriorityList | None = None  # on offer among the heuristics
     earlier: Morning | None = None  # the plan that this one follows on from
-    before: "Inputs | None" = None  # what made that plan
+    before: str = ""  # the link to that plan
+    simulated: str = ""  # where `damage` began as a sample: of what
+    drafts: Mapping[str, tuple[Edits, ...]] = field(default_factory=dict)  # by table: edits that are not planned yet
+    proved: bool = False  # then the choices alone no longer give the plan
 
     @classmethod
     def for_town(cls, community: Community) -> "Inputs":
         """The usual choices, with an epicentre of its own for a town that the built-in faults are far from."""
+        options = replace(usual_options(community), heuristic="smart")
         if not community.geographic or near_faults(community):
-            return cls(community)
+            return cls(community, options=options)
         network = community.network
         lon, lat = float(np.median(network.x)), float(np.median(network.y))
         # To the south-west, so that the rupture, which runs north-west, passes the town at this distance.
         step = FIRST_EPICENTRE_KM / math.sqrt(2) / KM_PER_DEGREE
         lon = (lon - step / math.cos(math.radians(lat)) + 180) % 360 - 180
-        return cls(community, Earthquake(epicentre=(round(lon, 3), round(max(lat - step, -90), 3))))
+        return cls(community, Earthquake(epicentre=(round(lon, 3), round(max(lat - step, -90), 3))), options)
 
     @property
     def scenario(self) -> Scenario:
@@ -53,6 +61,26 @@ class Inputs:
         return self.community.geographic or self.damage is not None
 
     @property
+    def sampled_from(self) -> str:
+        """In words; empty for damage that was reported."""
+        if self.damage:
+            return self.simulated
+        if self.shakemap:
+            return f"the ShakeMap of {self.shakemap.name}"
+        where = "earthquake" if self.earthquake.epicentre else f"on the {self.earthquake.fault} fault"
+        return f"a magnitude {number(self.earthquake.magnitude)} {where}"
+
+    @property
+    def shaken_by(self) -> Earthquake | ShakeMap | None:
+        """A report says nothing of the shaking, but a ShakeMap beside it is still the real event's."""
+        return self.shakemap or (None if self.damage or not self.community.geographic else self.earthquake)
+
+    def source_of(self, table: str) -> Hashable:
+        """What an editor's rows are made from. Its draft means nothing once that changes."""
+        sample = self.shakemap or self.earthquake, self.options.seed, self.options.damage_model
+        return self.community.network, {"damage": self.damage or sample, "crews": self.options.crews}.get(table)
+
+    @property
     def named_crews(self) -> bool:
         return self.options.crews != Crews.numbered(len(self.options.crews))
 
@@ -64,7 +92,7 @@ class Inputs:
         """Raises InputError for a bad value."""
         of_earthquake = {name: settings.pop(name) for name in _OF_EARTHQUAKE & settings.keys()}
         earthquake, options = replace(self.earthquake, **of_earthquake), replace(self.options, **settings)
-        return replace(self, earthquake=earthquake, options=options)
+        return replace(self, earthquake=earthquake, options=options, proved=False)
 
 
 _OF_EARTHQUAKE = {each.name for each in fields(Earthquake)}

@@ -1,6 +1,6 @@
 """One browser tab's inputs and results. Nothing here is shared between tabs, and every store is bounded."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.tab.inputs import Inputs
 from dashboard.tab.launch import LAUNCH
-from dashboard.tab.links import read_link, write_link
+from dashboard.tab.links import usual_inputs
 from dashboard.widgets.feedback import working
 from engine.arrays import Floats
 from engine.community import Community
@@ -21,7 +21,6 @@ from engine.recovery.planner import make_plan
 from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan
 from engine.scenario import Scenario
-from gis_data.town.testbed import load_gilroy
 
 Result = TypeVar("Result")
 
@@ -45,26 +44,26 @@ def _store(name: str) -> dict[Hashable, Any]:
 
 
 def inputs() -> Inputs:
-    """A new tab takes them from its link."""
     if "inputs" not in st.session_state:
-        st.session_state["inputs"], problems = read_link(st.query_params, _usual())
-        if problems:
-            st.session_state["refusal"] = InputError("Part of this link was left out.", *problems)
+        st.session_state["inputs"] = usual_inputs()
     return st.session_state["inputs"]
 
 
-def _usual() -> Inputs:
-    return Inputs.for_town(LAUNCH.community or load_gilroy())
-
-
-def _set(changed: Inputs) -> None:
+def change(changed: Inputs) -> None:
+    """All that changes in one run of the page is one step to undo."""
+    now = inputs()
+    stale = [table for table in now.drafts if changed.source_of(table) != now.source_of(table)]
+    if stale:
+        changed = replace(
+            changed, drafts={table: edits for table, edits in changed.drafts.items() if table not in stale}
+        )
     st.session_state["inputs"] = changed
     st.session_state.pop("refusal", None)
 
 
 def choose(**settings: Any) -> None:
     """Change fields of the earthquake or the options. Raises InputError, and changes nothing, for a bad value."""
-    _set(inputs().with_settings(**settings))
+    change(inputs().with_settings(**settings))
 
 
 def refuse(error: InputError) -> None:
@@ -76,39 +75,45 @@ def refusal() -> InputError | None:
     return st.session_state.get("refusal")
 
 
-def update_link() -> None:
-    query = write_link(inputs(), _usual())
-    if query != st.query_params.to_dict():
-        st.query_params.from_dict(query)
-
-
 def current_scenario() -> Scenario:
     return inputs().scenario
 
 
 def current_damage() -> Damage:
     """Pages first make sure that the town has a place on the globe, or a damage report."""
-    scenario = current_scenario()
-    key = (scenario.community, scenario.event, scenario.options.seed)
-    return remember("damage", key, scenario.damage)
+    return remember("damage", inputs().source_of("damage"), current_scenario().damage, PLANS_KEPT)
 
 
 def current_plan() -> Plan:
     """Relight's plan, with the chosen heuristic as its baseline. Shows progress, and raises InputError."""
     with working() as progress:
-        searched = remember("searched", _search_key(), lambda: _search(progress), PLANS_KEPT)
-        return remember("shown", (searched, inputs()), lambda: _beside_heuristic(searched, progress))
+        searched = plan_with(None, progress)
+        key = searched, inputs().options, inputs().community
+        return remember("shown", key, lambda: _beside_heuristic(searched, progress))
 
 
-def _search_key() -> Hashable:
+def plan_with(damage: Damage | None, progress: Progress) -> Plan:
+    """What the search finds for the current inputs, or would find with this damage in place of theirs."""
+
+    def search() -> Plan:
+        progress(LAUNCH.compiling or "Planning", 0.0)
+        options = current_scenario().options
+        return make_plan(inputs().community, damage or current_damage(), options, progress, inputs().earlier)
+
+    return remember("searched", _search_key(damage), search, PLANS_KEPT)
+
+
+def searched_plan() -> Plan | None:
+    """The current plan, if it has been made."""
+    return _store("searched").get(_search_key())
+
+
+def _search_key(damage: Damage | None = None) -> Hashable:
     """Settings that cannot change the schedule do not start another search, nor lose a proof."""
-    options = replace(current_scenario().options, start=None, uncertainty=0, time_limit=Options.time_limit)
-    return inputs().community.network, current_scenario().event, options, inputs().earlier
-
-
-def _search(progress: Progress) -> Plan:
-    progress(LAUNCH.compiling or "Planning", 0.0)
-    return make_plan(inputs().community, current_damage(), current_scenario().options, progress, inputs().earlier)
+    options = current_scenario().options
+    start = options.start if any(options.crews.shifts) else None
+    options = replace(options, start=start, uncertainty=0, time_limit=Options.time_limit)
+    return inputs().community.network, damage or current_scenario().event, options, inputs().earlier
 
 
 def _beside_heuristic(plan: Plan, progress: Progress) -> Plan:
@@ -119,7 +124,7 @@ def _beside_heuristic(plan: Plan, progress: Progress) -> Plan:
             plan = heuristic_plan(plan, chosen.heuristic, "auto", progress)  # the user's own list is the better start
         plan = replace(plan, baseline=alone.baseline, baseline_heuristic=alone.baseline_heuristic)
     heuristic = chosen.heuristic if isinstance(chosen.heuristic, PriorityList) else plan.options.heuristic
-    options = replace(chosen, heuristic=heuristic, prove=plan.options.prove)
+    options = replace(chosen, crews=plan.options.crews, heuristic=heuristic, prove=plan.options.prove)
     return replace(plan, community=inputs().community, options=options)
 
 
@@ -131,14 +136,15 @@ def heuristic_plan(plan: Plan, heuristic: str | PriorityList, search: str, progr
 
 def prove(plan: Plan, progress: Progress) -> Plan:
     """Tighten the current plan's bound. Neither the plan nor the bound can get worse."""
-    options = replace(current_scenario().options, prove=True)
+    options = replace(current_scenario().options, crews=plan.options.crews, prove=True)
     proved = make_plan(plan.community, plan.damage, options, progress, Morning(plan, 0))
     proved = replace(proved, lower_bound=min(proved.score, max(proved.lower_bound, plan.lower_bound)))
-    _keep(proved)
+    change(replace(inputs(), proved=True))
+    keep_plan(proved)
     return proved
 
 
-def _keep(plan: Plan) -> None:
+def keep_plan(plan: Plan) -> None:
     _store("searched").pop(_search_key(), None)
     remember("searched", _search_key(), lambda: plan, PLANS_KEPT)
 
@@ -147,9 +153,10 @@ def set_community(community: Community) -> None:
     """Another town. What belonged to the last one goes; crews, goal and the like stay."""
     old, new = inputs(), Inputs.for_town(community)
     heuristic = old.options.heuristic if isinstance(old.options.heuristic, str) else new.options.heuristic
-    options = replace(old.options, heuristic=heuristic, serve=new.options.serve, priorities=())
-    st.session_state.pop("stores", None)
-    _set(replace(new, options=options, shakemap=old.shakemap if _covers(old.shakemap, community) else None))
+    of_town = ["serve", "priorities", "group_weights", "damage_model", "switching", "travel_kmh"]
+    of_town += ["crews"] if community.roster or old.options.crews == old.community.roster else []
+    options = replace(old.options, heuristic=heuristic, **{name: new.setting(name) for name in of_town})
+    change(replace(new, options=options, shakemap=old.shakemap if _covers(old.shakemap, community) else None))
 
 
 def _covers(shakemap: ShakeMap | None, community: Community) -> bool:
@@ -166,12 +173,18 @@ def set_shakemap(shakemap: ShakeMap | None) -> None:
     """Sample the damage from this shaking, in place of any report. None goes back to the earthquake."""
     if shakemap:
         set_damage(None)
-    _set(replace(inputs(), shakemap=shakemap))
+    change(replace(inputs(), shakemap=shakemap))
 
 
 def set_damage(damage: Damage | None) -> None:
     """Plan from this report. None goes back to sampling the damage, and forgets any earlier plan."""
-    _set(replace(inputs(), damage=damage) if damage else replace(inputs(), damage=None, earlier=None, before=None))
+    now = inputs() if damage else replace(inputs(), earlier=None, before="")
+    change(replace(now, damage=damage, simulated="", proved=False))
+
+
+def edit_damage(damage: Damage) -> None:
+    """The current damage with the planner's changes, which make a sample no more real."""
+    change(replace(inputs(), damage=damage, simulated=inputs().sampled_from, proved=False))
 
 
 def set_crews(crews: Crews | None) -> None:
@@ -179,46 +192,30 @@ def set_crews(crews: Crews | None) -> None:
     choose(crews=crews or Crews.numbered(len(inputs().options.crews)))
 
 
-def rename_crews(new_names: Mapping[str, str]) -> None:
-    """Keep renamed crews on the jobs that the report has them on."""
-    if damage := inputs().damage:
-        in_hand = {job: new_names.get(name, name) for job, name in damage.in_hand.items()}
-        if in_hand != damage.in_hand:
-            set_damage(replace(damage, in_hand=in_hand))
-
-
 def set_priority_list(priorities: PriorityList | None) -> None:
     """Offer this list among the heuristics, and compare with it."""
     if priorities or inputs().options.heuristic is inputs().priority_list:
-        choose(heuristic=priorities or _usual().options.heuristic)
-    _set(replace(inputs(), priority_list=priorities))
+        choose(heuristic=priorities or usual_inputs().options.heuristic)
+    change(replace(inputs(), priority_list=priorities))
 
 
 def set_backup_days(backup_days: Floats) -> None:
     """How long each facility's own supply lasts from day 0. It changes warnings, and never the plan."""
     town = inputs().community
-    _set(replace(inputs(), community=replace(town, facilities=replace(town.facilities, backup_days=backup_days))))
+    change(replace(inputs(), community=replace(town, facilities=replace(town.facilities, backup_days=backup_days))))
 
 
 def open_plan(plan: Plan) -> None:
     """Show a saved scenario as it was saved, without searching again."""
     own_list = plan.options.heuristic if isinstance(plan.options.heuristic, PriorityList) else None
     options = replace(plan.options, heuristic=own_list or plan.baseline_heuristic, prove=False)
-    st.session_state.pop("stores", None)
-    _set(replace(Inputs.for_town(plan.community), options=options, damage=plan.damage, priority_list=own_list))
-    _keep(plan)
+    change(replace(Inputs.for_town(plan.community), options=options, damage=plan.damage, priority_list=own_list))
+    keep_plan(plan)
 
 
-def carry_on(plan: Plan, day: float) -> None:
-    """Make a day of the current plan the new day 0, with the work that is left as the damage report."""
-    morning, now = Morning(plan, day), inputs()
-    options = replace(now.options, crews=morning.options.crews, start=morning.options.start)
-    _set(replace(now, community=morning.community, options=options, damage=morning.damage, earlier=morning, before=now))
-
-
-def go_back() -> None:
-    """Undo `carry_on`, to the very plan that was carried on from."""
-    now = inputs()
-    if now.before and now.earlier:
-        _set(now.before)
-        _keep(now.earlier.plan)
+def carry_on(plan: Plan, day: float, link: str) -> None:
+    """Make a day of the current plan, which is at `link`, the new day 0, with the work that is left as the report."""
+    morning = Morning(plan, day)
+    edit_damage(morning.damage)
+    choose(crews=morning.options.crews, start=morning.options.start)
+    change(replace(inputs(), community=morning.community, earlier=morning, before=link))

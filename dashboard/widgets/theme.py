@@ -10,6 +10,9 @@ LIVE_LINE = "#b97d00"
 DARK = "#5b677d"
 DEAD_LINE = "#7f8a9d"
 DAMAGED = "#d62f4b"
+OTHER_WAY = "#0c9d8a"  # ties, and whoever is fed through one
+MARKED = "#b43fd1"  # what a click has picked, and who waits for it
+ROAD = "#7d7468"
 CREW = PLAN
 AT_WORK = "#7fb0e8"
 FAULT = "#8267bd"
@@ -32,12 +35,13 @@ SERIES = ("#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#9a8c2b", "#8e5bd0")
 PEOPLE_RAMP = ("#e8f0fa", "#b3cfee", "#6fa6e0", PLAN, "#164a8a")
 HARM_RAMP = ("#fdf1d6", "#fbc78a", "#f08a5d", DAMAGED, "#7a0f3d")
 GAIN_RAMP = ("#e3f5ee", "#a5dfca", "#54c1a0", BEST_POSSIBLE, "#085c48")
-SHAKING_RAMP = ("#f1eef8", "#d3cbea", "#ab9bd6", "#8267bd", "#553a94")  # leaves red to the damage
+SHAKING_RAMP = ("#f7f5fb", "#cfc4ec", "#9d86d6", "#6a48b4", "#351a73")  # leaves red to the damage
+SHAKING_LIMITS_G = (0.0, 1.0)
 SOIL_RAMP = ("#f3ecdd", "#dcc9a0", "#b99c68", "#8a6d40", "#54401f")
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:
-    """A colour as the four bytes that deck.gl takes."""
+    """A colour as four bytes."""
     return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
 
 

@@ -1,5 +1,6 @@
 """`relight app`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from relight._guest import claim
@@ -14,9 +15,25 @@ def app(
         bool, flag("--offline", help="Make no request to the internet: no street map.", default="off")
     ] = False,
     community: flags.Community = None,
+    allow_host: Annotated[
+        list[str] | None,
+        flag(metavar="NAME", help="Also answer to this name, such as a proxy's. May be repeated.", default="none"),
+    ] = None,
+    tiles: Annotated[
+        str | None, flag(metavar="URL", help="Your own street map, with {z}, {x} and {y}.", default="OpenStreetMap")
+    ] = None,
+    tiles_credit: Annotated[
+        str | None, flag(metavar="TEXT", help="The credit to show on that map.", default="its server's name")
+    ] = None,
+    work_folder: Annotated[
+        Path | None, flag(metavar="FOLDER", help="Where each tab's work is saved.", default="~/.relight/work")
+    ] = None,
 ) -> None:
     """Serve the dashboard."""
     claim("dashboard")
     from dashboard.server import serve
 
-    serve(port, address, offline, community)
+    hosts = allow_host or ()
+    serve(
+        port, address, offline, community, hosts=hosts, tiles=tiles, tiles_credit=tiles_credit, work_folder=work_folder
+    )

@@ -4,7 +4,19 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.server import SCRIPT
+from dashboard.tab import state
+from dashboard.tab.launch import LAUNCH
+from engine.recovery.planner import make_plan
+from gis_data.event.damage_reader import read_damage
+from gis_data.town.reader import read_community
 from tests.dashboard.browsing import PATIENCE_MS, find_chromium, open_tab, running_browser, running_server
+
+
+@pytest.fixture(autouse=True)
+def work_folder(tmp_path, monkeypatch):
+    """Where pages that run without a server save their work."""
+    monkeypatch.setattr(LAUNCH, "work_folder", tmp_path / "work")
+    return LAUNCH.work_folder
 
 
 @pytest.fixture(scope="session")
@@ -19,17 +31,33 @@ def server(tmp_path_factory):
 def browser():
     if not find_chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
-    # With no graphics card, the plain compositor is quicker for all but a large map that is moving.
-    with running_browser("--disable-gpu-compositing") as chromium:
+    with running_browser() as chromium:
         yield chromium
 
 
+@pytest.fixture(scope="module")
+def profile(browser):
+    """One visitor's browser. Its cache spares each test the loading of Streamlit's scripts."""
+    return browser.new_context()
+
+
 @pytest.fixture
-def new_tab(browser, server):
-    """Opens a path of the dashboard, such as "/town?crews=5", in a tab that shares nothing with any other."""
-    yield lambda path="/", **window: open_tab(browser, server.url + path, **window)
-    for context in browser.contexts:
-        context.close()
+def new_tab(profile, server):
+    """Opens a path of the dashboard, such as "/town?crews=5", or a whole address. No script may fail."""
+    failures = []
+
+    def opened(path="/", **window):
+        page = open_tab(profile, server.url * path.startswith("/") + path, **window)
+        page.on("pageerror", failures.append)
+        return page
+
+    yield opened
+    for page in profile.pages:
+        page.evaluate("localStorage.clear()")
+        page.close()
+    for other in set(profile.browser.contexts) - {profile}:
+        other.close()
+    assert failures == []
 
 
 @pytest.fixture
@@ -50,3 +78,28 @@ def open_app():
         return app
 
     return run
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The options of every plan that the pages search for."""
+    seen = []
+
+    def recording(community, damage, options, *rest):
+        seen.extend([options] * (options.search != "none"))
+        return make_plan(community, damage, options, *rest)
+
+    monkeypatch.setattr(state, "make_plan", recording)
+    return seen
+
+
+@pytest.fixture
+def example(example_folder):
+    town = read_community(example_folder / "town")
+    return town, read_damage(example_folder / "damage.csv", town)
+
+
+@pytest.fixture
+def ring(example_folder):
+    town = read_community(example_folder / "ring")
+    return town, read_damage(example_folder / "ring-damage.csv", town)

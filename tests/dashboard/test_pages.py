@@ -1,20 +1,22 @@
 """The pages without a browser. A small budget of candidates keeps each plan quick."""
 
+import json
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dashboard.maps import canvas
 from dashboard.pages import method
-from dashboard.tab import state
+from dashboard.tab import history, state
 from dashboard.tab.launch import LAUNCH
 from engine.options import Crews, Options, PriorityList
+from engine.recovery.advice.priorities import MOST_COSTED
 from engine.recovery.planner import make_plan
 from engine.scenario import Scenario
-from gis_data.event.damage_reader import read_damage
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
-from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
 
 QUICK = {"candidates": 2000}
@@ -31,8 +33,22 @@ def shown_plan(app):
     return plan
 
 
+def maps_on(app):
+    """What each map was sent, by its name."""
+    sent = (json.loads(each.proto.json) for each in app.get("bidi_component"))
+    return {data["name"]: data for data in sent if "sides" in data}
+
+
 def plain(element):
     return element.value.replace("\\", "").replace("\u2060", "")
+
+
+def in_tab(app, action):
+    """Do in this tab what only a browser could ask for, such as a click on the map, and run the page again."""
+    with patch("streamlit.runtime.state.session_state_proxy.get_session_state", lambda: app.session_state._state):
+        action()
+    assert not app.run().exception
+    return app
 
 
 def run_page(name, prepare=lambda: None):
@@ -55,25 +71,6 @@ def run_page(name, prepare=lambda: None):
     app = AppTest.from_function(script, args=(name, prepare), default_timeout=120).run()
     assert not app.exception
     return app
-
-
-@pytest.fixture
-def searches(monkeypatch):
-    """The options of every plan that the pages search for."""
-    seen = []
-
-    def recording(community, damage, options, *rest):
-        seen.extend([options] * (options.search != "none"))
-        return make_plan(community, damage, options, *rest)
-
-    monkeypatch.setattr(state, "make_plan", recording)
-    return seen
-
-
-@pytest.fixture
-def example(example_folder):
-    town = read_community(example_folder / "town")
-    return town, read_damage(example_folder / "damage.csv", town)
 
 
 def bring(town, damage, **settings):
@@ -100,7 +97,7 @@ def test_extremes_work(open_app, query):
     app = open_app(**query, **QUICK)
     assert not app.error
     assert ("Nothing in Gilroy needs repair" in app.title[0].value) == ("magnitude" in query)
-    assert len(app.get("deck_gl_json_chart")) == 2
+    assert len(maps_on(app)["plan"]["sides"]) == 2
 
 
 @pytest.mark.parametrize(
@@ -122,19 +119,17 @@ def test_a_bad_value_in_the_sidebar_gets_one_message_and_springs_back(open_app):
     assert len(shown_plan(app).options.crews) == 12
 
 
-def test_the_day_the_dates_and_the_heuristic_do_not_search_again(open_app, searches):
+def test_the_dates_and_the_heuristic_do_not_search_again(open_app, searches):
     app = open_app(**QUICK)
-    labelled(app.slider, "Day").set_value(1.5).run()
     labelled(app.number_input, "Uncertainty in repair times (%)").set_value(30.0).run()
     labelled(app.selectbox, "Compare with").set_value("random").run()
-    assert labelled(app.slider, "Day").value == 1.5
     assert shown_plan(app).baseline_heuristic == "random"
     assert len(searches) == 1
 
 
 def test_what_a_tab_keeps_is_bounded(open_app):
     app, sizes = open_app(search="none"), []
-    for _ in range(state.PLANS_KEPT + 3):
+    for _ in range(max(state.PLANS_KEPT, history.STEPS_IN_MEMORY, MOST_COSTED + 1) + 3):
         labelled(app.button, "New earthquake").click().run()
         sizes.append(sum(map(len, app.session_state["stores"].values())))
     assert sizes[0] < sizes[-1] == sizes[-3]
@@ -143,8 +138,7 @@ def test_what_a_tab_keeps_is_bounded(open_app):
 def test_carrying_on_is_no_worse_and_can_be_undone(open_app, searches):
     app = open_app(start="2031-03-04T06:00", **QUICK)
     first = shown_plan(app)
-    labelled(app.slider, "Day").set_value(2.0).run()
-    labelled(app.button, "Carry on from this day").click().run()
+    in_tab(app, lambda: state.carry_on(first, 2.0, history.history().link))
     second = shown_plan(app)
     rest = first.community.zones.population @ np.maximum(first.recovery.zone_day - 2, 0)
     assert second.score <= rest + 1e-6
@@ -193,7 +187,7 @@ def test_a_town_with_no_place_asks_for_damage(open_app, example, monkeypatch):
     assert app.title[0].value.startswith("What is damaged in")
     labelled(app.button, "Plan again").click().run()
     assert app.title[0].value.startswith("Nothing in")
-    assert len(run_page("town").get("deck_gl_json_chart")) == 1
+    assert len(maps_on(run_page("town"))) == 1
     assert "Enter its damage on the Plan page" in run_page("compare").info[0].value
 
 
@@ -218,12 +212,13 @@ def test_compare_ranks_every_heuristic_with_and_without_rollout(example):
     assert all(outage[name] <= outage[name.removesuffix(" + rollout")] for name in outage)
 
 
-def test_every_layer_of_the_town_page_draws():
+def test_every_layer_of_the_town_page_draws(monkeypatch):
+    monkeypatch.setattr(canvas, "publish", bytes.decode)
     app = run_page("town")
     labelled(app.pills, "Show").set_value(["Zones", "Network", "Damage", "Facilities", "Fault"]).run()
     for ground, unit in {"Median shaking": "(g)", "Soil": "(m/s)", "Population": "People"}.items():
         labelled(app.segmented_control, "Colour the ground by").set_value(ground).run()
-        assert '"fault"' in app.get("deck_gl_json_chart")[0].proto.json
+        assert "Rupture of the San Andreas fault" in str(maps_on(app))
         assert unit in app.get("html")[-1].proto.body
 
 

@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from dashboard.server import serve
+from dashboard.server import allowed_hosts, serve
 from engine.errors import InputError
 
 
@@ -16,3 +16,18 @@ def test_a_missing_town_is_refused_before_serving(tmp_path):
         port = probe.getsockname()[1]
     with pytest.raises(InputError, match="nowhere"):
         serve(port, "127.0.0.1", offline=True, community=tmp_path / "nowhere")
+
+
+def test_a_loopback_server_answers_only_to_its_own_names():
+    assert allowed_hosts("127.0.0.1", ["relight.example.org"])[-1] == "relight.example.org"
+    assert "localhost" in allowed_hosts("::1", []) and allowed_hosts("0.0.0.0", []) == []
+    with pytest.raises(InputError, match="Give a name alone"):
+        allowed_hosts("127.0.0.1", ["https://relight.example.org:8443"])
+
+
+@pytest.mark.parametrize(("offline", "words"), [(False, "a tile's address"), (True, "Leave one of them out")])
+def test_a_street_map_that_cannot_be_used_is_refused_before_serving(offline, words):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with pytest.raises(InputError, match=words):
+        serve(port, "127.0.0.1", offline, tiles="http://127.0.0.1/streets.png")

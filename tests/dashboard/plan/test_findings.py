@@ -74,9 +74,10 @@ def test_a_link_gives_the_same_choices_again():
         start=datetime(2031, 3, 4, 6, 30),
         uncertainty=0.3,
     )
-    again, problems = read_link(write_link(chosen, usual), usual)
+    again, problems = read_link(write_link(chosen), usual)
     assert (again.options, again.earthquake, problems) == (chosen.options, chosen.earthquake, [])
-    assert write_link(usual, usual) == {}
+    assert write_link(usual) == {"seed": "97"}
+    assert write_link(usual.with_settings(crews=Crews(("Ana",), (0.0,), trades=(("line",),)))) is None  # needs saving
 
 
 @pytest.mark.parametrize(

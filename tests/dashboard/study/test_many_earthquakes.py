@@ -83,7 +83,7 @@ def test_a_study_runs_on_behind_other_pages_and_can_be_stopped_and_continued_unt
     expect(page.get_by_text(re.compile(r"of 5,000 earthquakes, about .* left"))).to_be_visible()
     page.close()
     deadline = time.monotonic() + RECONNECT_SECONDS + 20
-    while is_busy(psutil.Process(server.pid)):
+    while is_busy(psutil.Process(server.process.pid)):
         assert time.monotonic() < deadline
 
 

@@ -22,7 +22,7 @@ from gis_data.tables.files import zip_bytes
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
 from gis_data.town.writer import community_workbook
-from tests.dashboard.browsing import click, download, enter, settle, visit
+from tests.dashboard.browsing import click, download, enter, open_tab, settle, visit
 from tests.dashboard.test_browser import maps
 from tests.dashboard.test_pages import labelled, plain, run_page
 
@@ -202,8 +202,7 @@ def test_from_uploads_to_the_best_plan_and_two_tabs_keep_their_own(browser, new_
     upload(page, "town", {"Hillside.zip": zip_bytes(tables)})
     upload(page, "damage", report, said="8 repairs to do")
 
-    other = page.context.browser.new_context().new_page()
-    other.goto(f"{server.url}/data")
+    other = open_tab(browser, f"{server.url}/data")
     expect(other.locator(".st-key-row-town")).to_contain_text("Gilroy: 48,821 people")
     upload(other, "damage", {"damage.csv": b"component,state\n"}, said="0 repairs to do")
     for row, kind in (("town", "CSV"), ("crews", "CSV"), ("priorities", "CSV"), ("damage", "Excel")):
@@ -246,11 +245,8 @@ def test_names_stay_text_on_every_page(new_tab):
         visit(page, title)
         assert_text("=1+1 [a](b)")
         if title == "Plan":
-            tooltip = maps(page).last.locator(".deck-tooltip")
-            for nudge in range(100):  # until the map has drawn
-                maps(page).last.hover(position={"x": 60 + nudge % 2, "y": 40})
-                page.wait_for_timeout(200)
-                if tooltip.is_visible():
-                    break
-            expect(tooltip).to_contain_text(MARKUP)
+            maps(page).last.hover(position={"x": 90, "y": 60})
+            expect(page.get_by_role("tooltip")).to_contain_text(MARKUP)
+            maps(page).last.click(position={"x": 90, "y": 60})
+            expect(page.locator(".st-key-panel")).to_contain_text("It waits for")
             assert_text(MARKUP)

@@ -1,0 +1,108 @@
+// What Streamlit calls, on mounting and whenever the data or the theme changes.
+
+import { Camera } from "./camera.js";
+import { element, load, write } from "./dom.js";
+import { Pane } from "./pane.js";
+import { listDay, Player, today } from "./player.js";
+
+/** @import { Component, Data } from "./types.js" */
+
+/** Maps side by side that pan and zoom together, with a player if they have a timeline. */
+class Maps {
+  /** @param {Data} data */
+  constructor(data) {
+    this.data = data;
+    /** @type {Component["setTriggerValue"]} */
+    this.report = () => {};
+    this.due = false;
+    this.camera = new Camera(data.place);
+    this.camera.moved = () => {
+      for (const pane of this.panes) pane.stale = true;
+      if (!this.due) requestAnimationFrame(() => this.due && this.paint());
+      this.due = true;
+    };
+    this.panes = data.sides.map(() => new Pane(this.camera, (pick) => pick && this.report("pick", pick)));
+    this.player = new Player(
+      () => this.paint(),
+      (day) => this.report("carry_on", { day }),
+    );
+    this.root = element(
+      "div",
+      { class: "maps" },
+      element("div", { class: "panes" }, ...this.panes.map((pane) => pane.root)),
+    );
+    if (data.timeline) this.root.append(this.player.root);
+    new ResizeObserver(([{ contentRect }]) => {
+      if (!contentRect.width) return;
+      Object.assign(this.camera, { width: contentRect.width, height: contentRect.height }).moved();
+      this.paint();
+    }).observe(this.panes[0].surface);
+    this.plan = "";
+  }
+
+  /** @param {Data} data */
+  async update(data) {
+    this.data = data;
+    this.root.ariaBusy = "true";
+    const addresses = [data.timeline, data.marks, ...data.sides.map((side) => side.sheet)];
+    const [timeline, marks, ...sheets] = await Promise.all(addresses.map((address) => address && load(address)));
+    if (data !== this.data) return;
+    const elsewhere = `${data.place.box}` !== `${this.camera.place.box}`;
+    this.camera.place = data.place;
+    if (elsewhere) this.camera.reset();
+    if (data.height) this.root.style.setProperty("--map-height", `${data.height}px`);
+    const [red, green, blue] = getComputedStyle(this.root).color.match(/\d+/g) ?? [];
+    this.root.classList.toggle("dark", Number(red) + Number(green) + Number(blue) > 380);
+    for (const [index, pane] of this.panes.entries()) {
+      pane.show(data.sides[index], sheets[index], (index === sheets.length - 1 && marks) || []);
+    }
+    if (timeline && (timeline !== this.player.timeline || data.plan !== this.plan)) {
+      this.player.show(timeline, data.plan === this.plan ? this.player.day : -1);
+    }
+    this.plan = data.plan ?? "";
+    this.paint();
+    this.root.ariaBusy = "false";
+  }
+
+  paint() {
+    const { day, step, timeline } = this.player;
+    this.due = false;
+    if (!this.root.isConnected || this.camera.width < 2) return;
+    for (const [index, pane] of this.panes.entries()) {
+      pane.paint(day);
+      write(pane.served, timeline.served[index]?.[step] ?? "");
+    }
+    if (this.data.timeline) this.player.paint();
+  }
+}
+
+/** Kept by name, so that the view and the day outlast a visit to another page. @type {Map<string, Maps>} */
+const mounted = new Map();
+/** @type {() => void} */
+let updateList = () => {};
+
+addEventListener("relight-day", () => {
+  updateList();
+  const curves = /** @type {HTMLElement | null} */ (document.querySelector(".day-cursor"));
+  if (curves) curves.style.left = `${100 * today.share}%`;
+});
+
+/** @param {Component & {data: {name: string}}} component */
+export default async function ({ data, parentElement, setTriggerValue }) {
+  try {
+    if (data.listings) {
+      const root = parentElement.querySelector(".jobs") ?? parentElement.appendChild(element("div", { class: "jobs" }));
+      const listings = await load(data.listings);
+      updateList = listDay(/** @type {HTMLElement} */ (root), listings, (pick) => setTriggerValue("pick", pick));
+      return updateList();
+    }
+    const maps = mounted.get(data.name) ?? new Maps(data);
+    mounted.set(data.name, maps);
+    maps.report = setTriggerValue;
+    if (maps.root.parentNode !== parentElement) parentElement.append(maps.root);
+    await maps.update(data);
+  } catch (error) {
+    // A file is gone once the page has run again, and that run brings its successor.
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+}
