@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: run test install lint bench
+SCRIPTS := $(wildcard dashboard/maps/web/*.js dashboard/tab/*.js)
+
+.PHONY: run test install lint lint-js bench
 
 run: install
 	$(BIN)/relight app $(ARGS)
@@ -16,6 +18,12 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Only this needs Node. BIOME='check --write' mends what it can.
+BIOME ?= ci
+lint-js:
+	npx --yes @biomejs/biome@2.6.9 $(BIOME) --error-on-warnings --indent-style=space --line-width=120 $(SCRIPTS)
+	npx --yes --package typescript@7.0.2 tsc --noEmit --allowJs --checkJs --strict --target es2023 $(SCRIPTS)
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
