@@ -27,6 +27,7 @@ class Damage:
     hands_on: frozenset[int] = frozenset()  # components whose work was given in hours, so with no rest in it
     switched: frozenset[int] = frozenset()  # links that stand off normal: open components and closed ties
     elapsed_days: float = 0.0  # since the event
+    sampled_from: str | None = ""  # the event, in words; empty for a report, and None where that is not known
     warnings: tuple[str, ...] = ()  # what its reader left out or guessed; every plan repeats them
 
     @property

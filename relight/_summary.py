@@ -35,7 +35,7 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
         "interruptions": recovery.schedule.interruptions,
         "travel_km": recovery.travel_km,
         "baseline": {"heuristic": plan.baseline_heuristic, **_scores(plan.baseline)},
-        "smart": _scores(_by_smart(plan)),
+        "smart": _scores(by_smart(plan)),
         "tick_hours": plan.tick_hours,
         "lower_bound": plan.lower_bound,
         "gap": plan.gap if math.isfinite(plan.gap) else None,
@@ -58,7 +58,7 @@ def summary_of(plan: Plan, earlier: Morning | None) -> dict[str, Any]:
     return summary
 
 
-def _by_smart(plan: Plan) -> Recovery:
+def by_smart(plan: Plan) -> Recovery:
     """The heuristic that the dashboard compares with at first."""
     if plan.baseline_heuristic == "smart":
         return plan.baseline

@@ -1,5 +1,6 @@
 """Plans: making them, reading them, keeping them and carrying on from them."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,14 +17,19 @@ from engine.scenario import usual_options
 from gis_data.event import exports
 from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.event.damage_writer import damage_table
+from gis_data.event.restoration_map import MAP_SUFFIXES, write_restoration_map
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
 from gis_data.tables.files import write_atomically
-from gis_data.tables.writing import frame_of, write_table
+from gis_data.tables.writing import TABLE_SUFFIXES, frame_of, output_format, write_table
 from relight._arguments import File, check_community, check_damage, options_from, with_backups
-from relight._summary import summary_of
+from relight._guest import claim
+from relight._summary import by_smart, summary_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+RESTORATION_SUFFIXES = (*TABLE_SUFFIXES, *MAP_SUFFIXES)
+REPORT_SUFFIXES = (".html", ".htm")
 
 
 class Plan:
@@ -94,8 +100,22 @@ class Plan:
         exports.write_schedule(self._made, Path(path))
 
     def write_restoration(self, path: File) -> None:
-        """As .csv or .xlsx."""
-        write_table(self.restoration, Path(path))
+        """As .csv or .xlsx, or with each zone's shape as .geojson or .gpkg."""
+        if output_format(Path(path), RESTORATION_SUFFIXES) in MAP_SUFFIXES:
+            write_restoration_map(self._made, Path(path), restoration_times(self._made))
+        else:
+            write_table(self.restoration, Path(path))
+
+    def write_report(self, path: File) -> None:
+        """The dashboard's briefing, as one .html file that needs no internet and prints well."""
+        output_format(Path(path), REPORT_SUFFIXES)
+        claim("dashboard")
+        from dashboard.plan.briefing import briefing_bytes
+
+        made = self._made
+        if made.options.heuristic == "auto":  # the dashboard then compares with this one
+            made = replace(made, baseline=by_smart(made), baseline_heuristic="smart")
+        write_atomically(Path(path), briefing_bytes(made))
 
     def write_switching(self, path: File) -> None:
         """As .csv or .xlsx."""

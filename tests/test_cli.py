@@ -64,6 +64,18 @@ def test_the_files_agree_with_the_figures(figures):
     assert figures("plan --seed 5 --damage found.csv")["outage_person_days"] == result["outage_person_days"]
 
 
+def test_a_briefing_and_a_layer_for_a_gis_are_written_and_say_what_was_simulated(figures):
+    result = figures("plan --seed 5 --report a.html --zones-out zones.geojson --save a.relight")
+    briefing = Path("a.html").read_text(encoding="utf-8")
+    assert "simulated, from a magnitude 6.9 earthquake" in briefing
+    assert f"{result['smart']['outage_person_days']:,.0f}" in briefing
+    zones = [each["properties"] for each in json.loads(Path("zones.geojson").read_bytes())["features"]]
+    outage = sum(each["population"] * each["restored_day"] for each in zones if each["population"])
+    assert outage == pytest.approx(result["outage_person_days"])
+    figures("plan --open a.relight --report b.html")
+    assert Path("b.html").read_text(encoding="utf-8") == briefing
+
+
 def test_the_text_says_what_comes_first_and_how_good_it_is(relight):
     Path("crews.csv").write_text("crew\n[bold]x\n:fire:\n")
     code, out, _ = relight("plan --community town --damage damage.csv --crews crews.csv")
@@ -187,6 +199,7 @@ def test_an_imported_network_is_planned(figures, reference_data):
         ("plan --out nowhere/plan.csv", "cannot be written"),
         (f"{TOWN} --out damage.csv", "another name"),
         (f"{TOWN} --zones-out town/zones.csv", "another name"),
+        (f"{TOWN} --report plan.pdf", "End its name in .html"),
         ("study --out st --crews 5,0", "at least 1 crew"),
         ("study --out town", "other files"),
         ("import nowhere.dss --out new", "nowhere.dss"),

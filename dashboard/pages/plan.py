@@ -89,12 +89,11 @@ def _headline(slot: DeltaGenerator, plan: Plan) -> None:
 
 
 def _story(plan: Plan) -> None:
-    inputs = state.inputs()
-    if source := inputs.sampled_from:
-        changed = ", with your changes" * bool(inputs.damage)
+    if source := plan.damage.sampled_from:
+        changed = ", as saved or changed by you" * bool(state.inputs().damage)
         origin = f":violet-badge[Simulated] {escape(source[0].upper() + source[1:])}{changed}."
     else:
-        origin = ":orange-badge[Reported damage]"
+        origin = ":gray-badge[Saved scenario]" if source is None else ":orange-badge[Reported damage]"
     moves = escape(findings.first_moves(plan)) if plan.damage.count else ""
     waits = findings.long_waits(plan)
     proposals = findings.PROPOSALS * bool(len(plan.recovery.schedule.switching))

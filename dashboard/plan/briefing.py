@@ -27,23 +27,15 @@ from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.working import may_interrupt
 from engine.words import counted, listed, number, step_words
 from gis_data.event.crew_sheets import crew_sheet_columns
-from gis_data.tables.files import write_atomically
-from gis_data.tables.writing import frame_of, output_format
+from gis_data.tables.writing import frame_of
 from gis_data.town.positions import axes
 
-BRIEFING_SUFFIXES = (".html", ".htm")
 MOST_PLACES = 300
 
 
-def write_briefing(plan: Plan, path: Path, sampled_from: str | None = None) -> None:
-    output_format(path if path.suffix else path.with_name("briefing.html"), BRIEFING_SUFFIXES)
-    write_atomically(path, briefing_bytes(plan, sampled_from))
-
-
-def briefing_bytes(plan: Plan, sampled_from: str | None = None) -> bytes:
-    """`sampled_from` is as in "a magnitude 6.9 earthquake", empty for reported damage, and None where not known."""
+def briefing_bytes(plan: Plan) -> bytes:
     title = f"{plan.community.name}: the plan to restore power"
-    parts = (_situation(plan, sampled_from), _map(plan), _places(plan), _switching(plan), _assumptions(plan))
+    parts = (_situation(plan), _map(plan), _places(plan), _switching(plan), _assumptions(plan))
     return _page(title, _tag("h1", title), *(html for part in parts for html in part), *_crew_sheets(plan))
 
 
@@ -71,10 +63,10 @@ def _table(table: pd.DataFrame) -> str:
     return f"<div class=table><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
 
 
-def _situation(plan: Plan, sampled_from: str | None) -> Iterator[str]:
+def _situation(plan: Plan) -> Iterator[str]:
     town, recovery, times = plan.community, plan.recovery, Times.of(plan)
     yield _tag("p", findings.headline(plan), "lead")
-    if sampled_from is not None:
+    if (sampled_from := plan.damage.sampled_from) is not None:
         origin = (
             f"An exercise: the damage is simulated, from {sampled_from}."
             if sampled_from

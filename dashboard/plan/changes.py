@@ -69,7 +69,7 @@ def _apply(said: str, change: Callable[[Damage], Damage]) -> None:
     except InputError as error:
         state.refuse(error)
         return
-    state.edit_damage(change(state.current_damage()))
+    state.set_damage(change(state.current_damage()))
     st.session_state["last change"] = said, before
 
 

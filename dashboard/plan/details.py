@@ -150,7 +150,7 @@ def facilities(plan: Plan) -> None:
 
 
 def downloads(plan: Plan) -> None:
-    town, briefing = plan.community, partial(briefing_bytes, plan, state.inputs().sampled_from)
+    town, briefing = plan.community, partial(briefing_bytes, plan)
 
     def for_gis(suffix: str) -> bytes:
         return restoration_map_bytes(plan, suffix, restoration_times(plan))

@@ -105,8 +105,8 @@ def plan_again() -> None:
             crews = None if "crews" in drafts else inputs.options.crews
             edited = with_edits(_damage_rows(), drafts["damage"])
             report = read_damage(edited, inputs.community, crews, name="The damage report")
-            report = replace(report, switched=_damage().switched, elapsed_days=_damage().elapsed_days)
-            changed = replace(changed, damage=report, simulated=inputs.sampled_from if inputs.can_plan else "")
+            kept = {name: getattr(_damage(), name) for name in ("switched", "elapsed_days", "sampled_from")}
+            changed = replace(changed, damage=replace(report, **kept))
         if "crews" in drafts:
             changed = _with_crews(changed, with_edits(_crew_rows(), drafts["crews"]))
         if "facilities" in drafts:

@@ -107,7 +107,8 @@ class Autosave:
             "earthquake": asdict(inputs.earthquake),
             "options": options_to_json(inputs.options),
             "priority_list": inputs.priority_list and asdict(inputs.priority_list),
-            **{name: getattr(inputs, name) for name in ("before", "simulated", "drafts", "proved")},
+            "simulated": damage.sampled_from if damage else "",
+            **{name: getattr(inputs, name) for name in ("before", "drafts", "proved")},
             "past": past,
         }  # fmt: skip
         step = json.loads(json.dumps(step))
@@ -226,11 +227,10 @@ def _inputs(step: dict[str, Any], folder: Path) -> Inputs:
         Earthquake(**earthquake | {"epicentre": _pair(earthquake["epicentre"])}),
         options_from_json(step["options"]),
         shakemap,
-        step["damage"] and _damage(step["damage"], part("damage"), town),
+        step["damage"] and replace(_damage(step["damage"], part("damage"), town), sampled_from=step["simulated"]),
         own_list and PriorityList(own_list["name"], tuple(own_list["ids"])),
         step["earlier"] and Morning(read_scenario(part("earlier")), step["earlier"]["day"]),
         step["before"],
-        step["simulated"],
         {table: tuple(edits) for table, edits in step["drafts"].items()},
         step["proved"],
     )

@@ -14,7 +14,6 @@ from engine.hazard.shakemap import ShakeMap
 from engine.options import Crews, Options, PriorityList
 from engine.recovery.rules.morning import Morning
 from engine.scenario import Scenario, usual_options
-from engine.words import number
 
 FAR_FROM_FAULTS_KM = 100.0
 FIRST_EPICENTRE_KM = 12.0  # as far as the San Andreas is from Gilroy
@@ -32,7 +31,6 @@ class Inputs:
     priority_list: PriorityList | None = None  # on offer among the heuristics
     earlier: Morning | None = None  # the plan that this one follows on from
     before: str = ""  # the link to that plan
-    simulated: str = ""  # where `damage` began as a sample: of what
     drafts: Mapping[str, tuple[Edits, ...]] = field(default_factory=dict)  # by table: edits that are not planned yet
     proved: bool = False  # then the choices alone no longer give the plan
 
@@ -59,16 +57,6 @@ class Inputs:
     def can_plan(self) -> bool:
         """A town in x, y cannot be shaken, so it waits for a damage report."""
         return self.community.geographic or self.damage is not None
-
-    @property
-    def sampled_from(self) -> str:
-        """In words; empty for damage that was reported."""
-        if self.damage:
-            return self.simulated
-        if self.shakemap:
-            return f"the ShakeMap of {self.shakemap.name}"
-        where = "earthquake" if self.earthquake.epicentre else f"on the {self.earthquake.fault} fault"
-        return f"a magnitude {number(self.earthquake.magnitude)} {where}"
 
     @property
     def shaken_by(self) -> Earthquake | ShakeMap | None:

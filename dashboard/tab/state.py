@@ -179,12 +179,7 @@ def set_shakemap(shakemap: ShakeMap | None) -> None:
 def set_damage(damage: Damage | None) -> None:
     """Plan from this report. None goes back to sampling the damage, and forgets any earlier plan."""
     now = inputs() if damage else replace(inputs(), earlier=None, before="")
-    change(replace(now, damage=damage, simulated="", proved=False))
-
-
-def edit_damage(damage: Damage) -> None:
-    """The current damage with the planner's changes, which make a sample no more real."""
-    change(replace(inputs(), damage=damage, simulated=inputs().sampled_from, proved=False))
+    change(replace(now, damage=damage, proved=False))
 
 
 def set_crews(crews: Crews | None) -> None:
@@ -216,6 +211,6 @@ def open_plan(plan: Plan) -> None:
 def carry_on(plan: Plan, day: float, link: str) -> None:
     """Make a day of the current plan, which is at `link`, the new day 0, with the work that is left as the report."""
     morning = Morning(plan, day)
-    edit_damage(morning.damage)
+    set_damage(morning.damage)
     choose(crews=morning.options.crews, start=morning.options.start)
     change(replace(inputs(), community=morning.community, earlier=morning, before=link))

@@ -58,6 +58,7 @@ def scenario_bytes(plan: Plan) -> bytes:
         "options": options_to_json(plan.options),
         "switched": sorted(plan.community.link_ids[link] for link in plan.damage.switched),
         "elapsed_days": float(plan.damage.elapsed_days),
+        "sampled_from": plan.damage.sampled_from,
         "baseline_heuristic": plan.baseline_heuristic,
         "lower_bound": float(plan.lower_bound),
         "envelope": {"days": plan.envelope.days.tolist(), "served": plan.envelope.served.tolist()},
@@ -122,6 +123,8 @@ def _read_plan(folder: Path, manifest: dict[str, Any], name: str) -> Plan:
     link_of = {link_id: link for link, link_id in enumerate(community.link_ids)}
     switched = frozenset(link_of[link_id] for link_id in checked_list(manifest.get("switched", []), str))
     damage = replace(damage, switched=switched, elapsed_days=checked(manifest.get("elapsed_days", 0), float))
+    origin = manifest.get("sampled_from")
+    damage = replace(damage, sampled_from=None if origin is None else checked(origin, str))
     recovery, baseline = (
         _read_recovery(folder / file, f"{name}/{file}", community, damage, options)
         for file in ("schedule.csv", "baseline.csv")

@@ -44,8 +44,8 @@ def to_xlsx(table: "DataFrame") -> bytes:
 
 
 def output_format(path: Path, suffixes: Sequence[str]) -> str:
-    """The format that a file's name asks for, which is CSV where it has no suffix."""
-    suffix = path.suffix.lower() or ".csv"
+    """The format that a file's name asks for, which is the first of these where it has no suffix."""
+    suffix = path.suffix.lower() or suffixes[0]
     if suffix not in suffixes:
         raise InputError(f"{path.name} cannot be written as {suffix}. End its name in {' or '.join(suffixes)}.")
     return suffix

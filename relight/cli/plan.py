@@ -72,13 +72,20 @@ def plan(
     ] = None,
     zones_out: Annotated[
         Path | None,
-        flag(metavar="FILE", help="Write when each zone and facility is back: .csv or .xlsx.", default="none"),
+        flag(
+            metavar="FILE",
+            help="Write when each zone and facility is back: .csv, .xlsx, .geojson or .gpkg.",
+            default="none",
+        ),
     ] = None,
     switching_out: Annotated[
         Path | None, flag(metavar="FILE", help="Write the switching steps: .csv or .xlsx.", default="none")
     ] = None,
     damage_out: Annotated[
         Path | None, flag(metavar="FILE", help="Write the damage: .csv or .xlsx.", default="none")
+    ] = None,
+    report: Annotated[
+        Path | None, flag(metavar="FILE", help="Write a briefing to hand out, as one .html file.", default="none")
     ] = None,
     save: Annotated[
         Path | None, flag(metavar="FILE", help="Save the scenario as one .relight file.", default="none")
@@ -101,7 +108,7 @@ def plan(
     _refuse_clashes(context.params)
     inputs = [community, damage, shared["shakemap"], crews, heuristic, scenario]
     outputs = {"write_schedule": out, "write_restoration": zones_out, "write_switching": switching_out}
-    outputs |= {"write_damage": damage_out, "save": save}
+    outputs |= {"write_damage": damage_out, "write_report": report, "save": save}
     _check_outputs(outputs, inputs)
     with progress_shown() as progress:
         if scenario:
@@ -163,10 +170,16 @@ def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path | str | No
     from gis_data.event.exports import SCHEDULE_SUFFIXES
     from gis_data.tables.writing import TABLE_SUFFIXES, output_format
     from gis_data.town.layouts import COMMUNITY_TABLES
+    from relight.plans import REPORT_SUFFIXES, RESTORATION_SUFFIXES
 
     read = [Path(path).resolve() for path in inputs if path and os.path.exists(path)]  # noqa: PTH110 (never raises)
     taken = {*read, *(folder / f"{table.name}.csv" for folder in read for table in COMMUNITY_TABLES)}
-    formats = {"write_schedule": SCHEDULE_SUFFIXES, "save": ()}
+    formats = {
+        "write_schedule": SCHEDULE_SUFFIXES,
+        "write_restoration": RESTORATION_SUFFIXES,
+        "write_report": REPORT_SUFFIXES,
+        "save": (),
+    }
     for writer, path in outputs.items():
         if path is None:
             continue

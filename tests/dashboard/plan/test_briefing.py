@@ -7,7 +7,7 @@ import geopandas
 import pytest
 import shapely
 
-from dashboard.plan.briefing import briefing_bytes, crew_sheets_bytes, write_briefing
+from dashboard.plan.briefing import briefing_bytes, crew_sheets_bytes
 from engine.community import Background
 from engine.errors import InputError
 from engine.options import Crews, Options, Shift
@@ -33,10 +33,9 @@ class Page(HTMLParser):
         self.texts.append(data)
 
 
-def test_the_briefing_of_the_ring_has_its_steps_and_its_times(ring, tmp_path):
+def test_the_briefing_of_the_ring_has_its_steps_and_its_times(ring):
     plan = make_plan(*ring, Options(Crews.numbered(1), start=datetime(2031, 3, 4, 6)))
-    write_briefing(plan, tmp_path / "plan.html", "")
-    page = Page((tmp_path / "plan.html").read_bytes())
+    page = Page(briefing_bytes(plan))
     for words in (
         "The damage is as reported",
         "Tue 04 Mar, 09:00|Close|T|",
@@ -45,8 +44,6 @@ def test_the_briefing_of_the_ring_has_its_steps_and_its_times(ring, tmp_path):
     ):
         assert words in page.text
     assert {"svg", "table"} <= page.tags and not {"script", "img", "a"} & page.tags
-    with pytest.raises(InputError, match=r"\.html"):
-        write_briefing(plan, tmp_path / "plan.pdf")
 
 
 def test_crew_sheets_go_shift_by_shift_and_names_stay_text(ring):
@@ -60,8 +57,10 @@ def test_crew_sheets_go_shift_by_shift_and_names_stay_text(ring):
         town, name=MARKUP, background=Background(("district",), (MARKUP,), (spot,)), warnings=(MARKUP,), **parts
     )
     crews = Crews((MARKUP,), (0.0,), shifts=(Shift(6 * 60, 14 * 60),))
-    plan = make_plan(town, damage, Options(crews, switching=False, group_weights=((MARKUP, 2.0),)))
-    for page in (Page(briefing_bytes(plan, MARKUP)), Page(crew_sheets_bytes(plan))):
+    plan = make_plan(
+        town, replace(damage, sampled_from=MARKUP), Options(crews, switching=False, group_weights=((MARKUP, 2.0),))
+    )
+    for page in (Page(briefing_bytes(plan)), Page(crew_sheets_bytes(plan))):
         assert not {"img", "b"} & page.tags and MARKUP in page.texts
         assert (
             page.text.index("Day 0 06:00-14:00")
