@@ -68,7 +68,7 @@ class Network:
 
     @cached_property
     def index_of(self) -> dict[str, int]:
-        return {component: index for index, component in enumerate(self.ids)}
+        return dict(zip(self.ids, range(len(self)), strict=True))
 
     @cached_property
     def index_of_other(self) -> dict[str, int]:
@@ -79,20 +79,28 @@ class Network:
     @cached_property
     def top_down(self) -> Ints:
         """Components by depth, so each after its parent. Any on or below a loop are left out."""
-        children: list[list[int]] = [[] for _ in range(len(self) + 1)]
-        for component, parent in enumerate(self.parent.tolist()):
-            children[parent].append(component)
-        order = children[-1]
-        for component in order:
-            order.extend(children[component])
-        return np.array(order, dtype=np.int64)
+        return np.concatenate([_no_ints(), *self.levels])
+
+    @cached_property
+    def levels(self) -> list[Ints]:
+        """The sources, then what they feed, and so on. Within a level, components stand in their parents' order."""
+        by_parent = np.argsort(self.parent, kind="stable")
+        counts = np.bincount(self.parent + 1, minlength=len(self) + 1)
+        stops, children = counts.cumsum()[1:], counts[1:]
+        levels, level = [], by_parent[: counts[0]]
+        while len(level):
+            levels.append(level)
+            sizes = children[level]
+            places = (stops[level] - sizes.cumsum()).repeat(sizes)
+            level = by_parent[places + np.arange(len(places))]
+        return levels
 
     def downstream_sum(self, values: Floats) -> Floats:
         """For each component, the sum of `values` over it and everything that it feeds."""
-        total, parent = [*values.tolist(), 0.0], self.parent.tolist()
-        for component in self.top_down[::-1].tolist():
-            total[parent[component]] += total[component]
-        return np.array(total[:-1], dtype=float)
+        total = values.astype(float)
+        for level in self.levels[:0:-1]:
+            np.add.at(total, self.parent[level[::-1]], total[level[::-1]])
+        return total
 
 
 @dataclass(frozen=True, eq=False)

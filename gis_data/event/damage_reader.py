@@ -88,7 +88,8 @@ def _first_release_took(table: Table, guessed: Mapping[str, str]) -> bool:
 def _components(table: Table, community: Community) -> tuple[Ints, tuple[Placed, ...]]:
     network, has_position = community.network, table.filled("lon") | table.filled("lat")
     table.require("component", "Give the component's id or its lon and lat, or delete the row.", where=~has_position)
-    ties = {key.casefold() for key in community.ties.ids} - {key.casefold() for key in network.ids}
+    ties = {key.casefold() for key in community.ties.ids}.intersection(map(str.casefold, table.text("component")))
+    ties -= {key.casefold() for key in network.ids} if ties else set()
     for row, key in enumerate(table.text("component") if ties else ()):
         if key.casefold() in ties and key not in network.index_of_other:
             table.complain(
@@ -96,7 +97,8 @@ def _components(table: Table, community: Community) -> tuple[Ints, tuple[Placed,
             )
             table.columns["component"][row], has_position[row] = "", False
     what = f"a component of {community.name}"
-    component = table.references("component", network.ids, what, names=network.names, others=network.index_of_other)
+    index_of = network.index_of_other | network.index_of if network.index_of_other else network.index_of
+    component = table.references("component", network.ids, what, names=network.names, index_of=index_of)
     placed = place_rows(table, has_position & (component == BLANK), community)
     component[list(placed)] = [each.component for each in placed.values()]
     return component, tuple(placed.values())

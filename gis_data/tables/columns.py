@@ -2,11 +2,14 @@
 
 import difflib
 import math
+import operator
 import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +23,7 @@ from gis_data.tables.number_text import decimal_marks, number_text, readings
 UNKNOWN = -2  # a reference that has been reported as wrong
 BLANK = -1
 LARGEST_NUMBER = 1e12
+_NAN_FOR_BLANK: dict[Cell, Cell] = {"": math.nan}
 _DEGREES = ("lon", "lat")
 _COUNTS = ("population", "capacity", "priority", "customers")
 
@@ -63,7 +67,10 @@ class Table:
         return self.columns.get(column) or [""] * len(self)
 
     def filled(self, column: str) -> Bools:
-        return np.array([cell != "" for cell in self.cells(column)], dtype=bool)
+        cells = self.columns.get(column)
+        if not cells or "" not in cells:
+            return np.full(len(self), bool(cells))
+        return np.fromiter(map(operator.ne, cells, repeat("")), bool, len(cells))
 
     def require(self, column: str, cure: str, where: Bools | bool = True) -> None:
         rows = np.flatnonzero(~self.filled(column) & where).tolist()
@@ -74,6 +81,9 @@ class Table:
             self.complain(row, f"{column} is empty. {cure}")
 
     def text(self, column: str) -> list[str]:
+        with suppress(TypeError):  # there is a number among them
+            if "".join(texts := cast(list[str], self.cells(column))).isascii():
+                return list(texts)
         return [
             unicodedata.normalize("NFC", cell) if isinstance(cell, str) else number_text(cell)
             for cell in self.cells(column)
@@ -83,7 +93,7 @@ class Table:
         """A column in which every row must have a text of its own."""
         self.require(column, "Fill it in, or delete the row.")
         ids = self.text(column)
-        for row, first in self.repeats(text or None for text in ids):
+        for row, first in self.repeats(text or None for text in ids) if len(set(ids)) < len(ids) else ():
             self.complain(
                 row,
                 f"{column} {quoted(ids[row])} is a duplicate of row {self.row_numbers[first]}. "
@@ -107,7 +117,7 @@ class Table:
         index_of |= {word: known.index(meaning) for word, meaning in (synonyms or {}).items()}
         texts = self.text(column)
         meaning = {text: index_of.get(_choice_word(text), UNKNOWN) if text else BLANK for text in set(texts)}
-        found = np.array([meaning[text] for text in texts], dtype=np.int64)
+        found = np.fromiter(map(meaning.__getitem__, texts), np.int64, len(texts))
         for row in np.flatnonzero(found == UNKNOWN).tolist():
             hint = self._hint(texts[row], known)
             self.complain(row, f"{column} {quoted(texts[row])} is not known.{hint} Use one of {', '.join(known)}.")
@@ -120,12 +130,16 @@ class Table:
         what: str,
         cure: str = "Check the spelling.",
         names: Sequence[str] = (),
-        others: Mapping[str, int] | None = None,
+        index_of: Mapping[str, int] | None = None,
     ) -> Ints:
-        """The index in `ids`, or by `others`, of each cell. Letter case matters only where nothing else differs."""
-        index_of = dict(others or {}) | {text: index for index, text in enumerate(ids)} | {"": BLANK}
+        """The index in `ids` of each cell. Letter case matters only where nothing else differs.
+
+        `index_of` is for a look-up that is at hand already, or that knows other ids too.
+        """
         texts = self.text(column)
-        found = np.array([index_of.get(text, UNKNOWN) for text in texts], dtype=np.int64)
+        index_of = index_of or dict(zip(ids, range(len(ids) if texts else 0), strict=False))
+        found = np.fromiter(map(index_of.get, texts, repeat(UNKNOWN)), np.int64, len(texts))
+        found[~self.filled(column)] = BLANK
         if unmatched := np.flatnonzero(found == UNKNOWN).tolist():
             folded: dict[str, int] = {}
             for text, index in index_of.items():
@@ -174,16 +188,23 @@ class Table:
         return values
 
     def _plain_numbers(self, column: str) -> Floats | None:
-        """The quick way, for a column with nothing in it but digits and decimal points that cannot be doubted."""
-        cells = self.cells(column)
-        text = "".join(cell for cell in cells if isinstance(cell, str))
-        if not text.isascii() or text.encode().translate(None, b"0123456789+-.eE"):
+        """The quick way, for a column with nothing in it but digits and decimal marks that cannot be doubted."""
+        cells, text = self.cells(column), self._all_text(column)
+        mark = "," if "," in text else "."
+        if not text.isascii() or text.encode().translate(None, f"0123456789+-eE{mark}".encode()):
             return None
-        if "." in text and column not in _DEGREES and self._decimal_marks(column) != {"."}:
+        if mark in text and column not in _DEGREES and self._decimal_marks(column) != {mark}:
             return None
-        with suppress(ValueError):
-            return np.array([math.nan if cell == "" else float(cell) for cell in cells], dtype=float)
+        with suppress(ValueError, TypeError):
+            dotted = cells if mark == "." else list(map(str.replace, cast(list[str], cells), repeat(","), repeat(".")))
+            return np.fromiter(map(float, map(_NAN_FOR_BLANK.get, dotted, dotted)), float, len(cells))
         return None
+
+    def _all_text(self, column: str) -> str:
+        cells = self.columns.get(column, ())
+        with suppress(TypeError):  # there is a number among them
+            return "".join(cast(list[str], cells))
+        return "".join(cell for cell in cells if isinstance(cell, str))
 
     def _number(self, row: int, column: str, cell: Cell, marks: set[str]) -> float:
         if cell == "":
@@ -214,7 +235,7 @@ class Table:
 
     def _decimal_marks(self, column: str) -> set[str]:
         """The decimal mark by the nearest evidence. None or both, where nothing settles it."""
-        has_comma = any(isinstance(cell, str) and "," in cell for cell in self.cells(column))
+        has_comma = "," in self._all_text(column)
         if self.delimiter == "," and not has_comma and not self._has_commas:
             return {"."}
         marks = decimal_marks(self.cells(column)) or self._marks_in_file
@@ -226,13 +247,12 @@ class Table:
 
     @cached_property
     def _has_commas(self) -> bool:
-        cells = (cell for column in self.layout.strict_numeric for cell in self.cells(column))
-        return any(isinstance(cell, str) and "," in cell for cell in cells)
+        return any("," in self._all_text(column) for column in self.layout.strict_numeric)
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
         marks = decimal_marks(cell for column in self.layout.strict_numeric for cell in self.cells(column))
-        angles = "".join(cell for column in _DEGREES for cell in self.cells(column) if isinstance(cell, str))
+        angles = "".join(map(self._all_text, _DEGREES))
         return marks | {mark for mark in ".," if mark in angles}
 
 

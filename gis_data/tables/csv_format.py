@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import islice
+from itertools import islice, repeat
+from typing import cast
 
 from engine.errors import InputError
 from gis_data.tables.layout import HEADER_SEARCH_ROWS, MAX_COLUMNS, Cell, Layout, Row
@@ -53,7 +54,19 @@ def read_csv(data: bytes, name: str, layout: Layout) -> tuple[Iterator[Row], str
         return layout.best_likeness(top)
 
     delimiter = max(DELIMITERS, key=likeness)
+    if encoding.startswith("utf-8") and _is_plain(data):
+        lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+        return enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), start=1), delimiter
     return _rows(data, encoding, delimiter, name), delimiter
+
+
+def _is_plain(data: bytes) -> bool:
+    """Whether this is UTF-8 with none of what `_rows` looks for line by line."""
+    if any(sign in data for sign in (b'"', b"\0", b"```", b"~~~")):
+        return False
+    stretch = MAX_COLUMNS // 2  # a line that is too long holds a whole one of these
+    has_short_lines = all(data.find(b"\n", at, at + stretch) >= 0 for at in range(0, len(data) - stretch, stretch))
+    return has_short_lines and (data.isascii() or "\ufffd" not in data.decode(errors="replace"))
 
 
 def _encoding_of(data: bytes, name: str) -> str:
@@ -132,6 +145,20 @@ def _quotes_close(lines: list[str], delimiter: str) -> bool:
 def trimmed(text: str) -> str:
     """Text without the spaces around it, seen or unseen."""
     return text.strip(_PADDING)
+
+
+def all_trimmed(cells: Sequence[Cell]) -> Iterable[Cell]:
+    """Cells that repeat become one object, as a large town's words would fill the memory."""
+    if set(map(type, cells)) != {str}:
+        return [trimmed(cell) if type(cell) is str else cell for cell in cells]
+    texts = cast(Sequence[str], cells)
+    if len(set(texts[:16])) > 8:
+        return map(str.strip, texts, repeat(_PADDING))
+    return map({text: trimmed(text) for text in set(texts)}.__getitem__, texts)
+
+
+def has_guards(data: bytes) -> bool:
+    return b"'" in data and bool(re.search(rb"'\0*[-=+@\t\r']", data))
 
 
 def unguarded(text: str) -> str:

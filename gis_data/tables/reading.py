@@ -14,7 +14,7 @@ from engine.words import counted
 from gis_data.tables.books.book import Book, Uncalculated
 from gis_data.tables.books.opening import choose_sheet, open_book
 from gis_data.tables.columns import Table, quoted, raise_problems
-from gis_data.tables.csv_format import read_csv, trimmed, unguarded
+from gis_data.tables.csv_format import all_trimmed, has_guards, read_csv, trimmed, unguarded
 from gis_data.tables.files import read_bytes
 from gis_data.tables.geojson import geojson_rows, looks_like_json
 from gis_data.tables.layout import HEADER_SEARCH_ROWS, Cell, Layout, Row, as_cell, plain_word
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MAX_EMPTY_ROWS = 1_100_000  # a sheet that was formatted to its very end has fewer
+_BLOCK_ROWS = 250  # few enough to be gone before the garbage collector looks at them
 _KEYWORDS = {*KINDS, *STATES, *FACILITY_KINDS}
 _TOTAL = re.compile(r"(grand_|sub_?)?totals?|sum|summe|gesamt")
 
@@ -40,7 +41,7 @@ def read_table(source: "Path | DataFrame", layout: Layout, name: str | None = No
         return _table_of(geojson_rows(data, name, layout), layout, name, None)
     rows, delimiter = read_csv(data, name, layout)
     table = _table_of(rows, layout, name, delimiter)
-    if b"'" in data:
+    if has_guards(data):
         for cells in table.columns.values():
             cells[:] = [unguarded(str(cell)) for cell in cells]
     return table
@@ -112,25 +113,28 @@ def _table_of(
     for number, cells in top[:start]:
         if _looks_like_data(cells, places, layout):
             table.problems.append((-1, f"{name}, row {number}: this row is above the header. Move the header up."))
-    keep = [(place, table.columns[column].append) for column, place in places.items()]
     longer: list[tuple[int, int, bool]] = []  # (row, cells, whether those past the header hold anything)
-    for number, cells in chain(top[start + 1 :], rows):
-        if len(cells) < width:
-            cells = [*cells, *[""] * (width - len(cells))]
-        elif len(cells) > width and delimiter:
-            longer.append((len(table), len(cells), _is_filled(cells[width:])))
-        elif width > 1 and cells == heads:  # where two files were joined
-            continue
-        table.row_numbers.append(number)
-        for place, append in keep:
-            append(cells[place])
-        if len(table.row_numbers) > layout.max_rows:
+    body = chain(top[start + 1 :], rows)
+    while block := list(islice(body, _BLOCK_ROWS)):
+        numbers, records = zip(*block, strict=True)
+        if set(map(len, records)) != {width} or heads in records:
+            kept = [row for row in block if width == 1 or row[1] != heads]  # a header again, where files were joined
+            longer += [
+                (row, len(cells), _is_filled(cells[width:]))
+                for row, (_, cells) in enumerate(kept, start=len(table))
+                if len(cells) > width and delimiter
+            ]
+            numbers = tuple(number for number, _ in kept)
+            records = tuple([*cells[:width], *[""] * (width - len(cells))] for _, cells in kept)
+        table.row_numbers += numbers
+        if len(table) > layout.max_rows:
             raise InputError(
-                f"{name}, row {number}: the table is past the limit of {layout.max_rows:,} rows of "
-                f"{layout.name.replace('_', ' ')}. Split it, or merge rows."
+                f"{name}, row {table.row_numbers[layout.max_rows]}: the table is past the limit of "
+                f"{layout.max_rows:,} rows of {layout.name.replace('_', ' ')}. Split it, or merge rows."
             )
-    for column, cells in table.columns.items():
-        table.columns[column] = [trimmed(cell) if type(cell) is str else cell for cell in cells]
+        columns = list(zip(*records, strict=True))
+        for column, place in places.items() if records else ():
+            table.columns[column] += all_trimmed(columns[place])
     _check_longer_rows(table, longer, places, width)
     _check_totals_row(table)
     return table
@@ -196,7 +200,7 @@ def _is_filled(cells: Sequence[Cell]) -> bool:
 def _filled_rows(rows: Iterable[Row], layout: Layout, name: str) -> Iterator[Row]:
     room = _MAX_EMPTY_ROWS
     for row in rows:
-        if _is_filled(row[1]):
+        if (row[1] and str(row[1][0])[:1].isalnum()) or _is_filled(row[1]):
             yield row
         elif (room := room - 1) < 0:
             raise InputError(f"{name}, row {row[0]}: past the limit of {_MAX_EMPTY_ROWS:,} empty rows. Delete them.")

@@ -103,24 +103,26 @@ def read_background(table: Table, geographic: bool) -> Background:
 
 
 def _read_shapes(table: Table, geographic: bool, wanted: str, passed_over: str, cure: str) -> tuple[str, ...]:
-    if "geometry" not in table.columns:
+    if not table.filled("geometry").any():
         return ("",) * len(table)
-    texts = ["" if re.match(rf"(?i)({passed_over})\b|\w+ EMPTY$", text) else text for text in table.text("geometry")]
+    is_passed_over = re.compile(rf"(?i)({passed_over})\b|\w+ EMPTY$").match
+    texts = ["" if not text or is_passed_over(text) else text for text in table.text("geometry")]
     if not any(texts):
         return tuple(texts)
     import shapely
 
     # Nothing else reaches the parser, which would recurse into nested collections.
-    fitting = [text if re.match(f"(?i)(MULTI)?{wanted}", text) else None for text in texts]
+    fits = re.compile(f"(?i)(MULTI)?{wanted}").match
+    fitting = [text if text and fits(text) else None for text in texts]
     with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(np.array(fitting, dtype=object), on_invalid="ignore")
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
-    outside = set(owner[~(np.abs(corners) <= ((180, 90) if geographic else LARGEST_NUMBER)).all(axis=1)].tolist())
-    for row, text in enumerate(texts):
-        if text and (shapes[row] is None or shapes[row].is_empty):
-            table.complain(row, f"geometry {quoted(text)} is not {cure}, or leave it empty.")
-            texts[row] = ""
-        elif row in outside:
+    outside = owner[~(np.abs(corners) <= ((180, 90) if geographic else LARGEST_NUMBER)).all(axis=1)]
+    is_unread = np.fromiter(map(bool, texts), bool, len(texts)) & (shapely.get_num_coordinates(shapes) == 0)
+    for row in sorted({*np.flatnonzero(is_unread).tolist(), *outside.tolist()}):
+        if is_unread[row]:
+            table.complain(row, f"geometry {quoted(texts[row])} is not {cure}, or leave it empty.")
+        else:
             table.complain(row, "geometry has corners out of range. Give each as lon then lat, in WGS84 degrees.")
-            texts[row] = ""
+        texts[row] = ""
     return tuple(texts)

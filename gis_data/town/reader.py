@@ -1,7 +1,7 @@
 """From a town's tables to a Community. Every check is made here, as the engine trusts what it is given."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +33,7 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
     network = _read_network(components, geographic)
     zones = _read_zones(tables["zones"], components, network, geographic)
     facilities = _read_facilities(tables["facilities"], components, network, geographic)
-    one, other = (_references(ties, end, components, network.ids) for end in ("from", "to"))
+    one, other = (_references(ties, end, components, network) for end in ("from", "to"))
     community = Community(
         name=name,
         network=network,
@@ -88,16 +88,17 @@ def _check_loops(table: Table, network: Network) -> None:
             )
 
 
-def _references(table: Table, column: str, target: Table, ids: Sequence[str]) -> Ints:
+def _references(table: Table, column: str, target: Table, rows: Network | Zones | Facilities) -> Ints:
     table.require(column, f"Give an id from the {target.layout.name}.")
-    if not target.readable or (not ids and target.problems):  # one fault there is not a fault in every row here
+    if not target.readable or (not len(rows) and target.problems):  # one fault there is not a fault in every row here
         return np.full(len(table), BLANK)
-    return table.references(column, ids, f"an id in the {target.layout.name}")
+    index_of = rows.index_of if isinstance(rows, Network) and len(table) else None
+    return table.references(column, rows.ids, f"an id in the {target.layout.name}", index_of=index_of)
 
 
 def _read_places(table: Table, components: Table, network: Network, geographic: bool) -> tuple[Ints, Floats, Floats]:
     """The component that feeds each load, and the load's position: its own, or else that component's."""
-    component = _references(table, "component", components, network.ids)
+    component = _references(table, "component", components, network)
     if not len(network):
         return component, np.zeros(len(table)), np.zeros(len(table))
     town = np.column_stack([network.x, network.y])
@@ -151,8 +152,8 @@ def _facility_kind(text: str) -> str:
 def _read_travel(tables: Mapping[str, Table], zones: Zones, facilities: Facilities) -> Floats | None:
     """Minutes from each zone to each retailer. Journeys to other facilities play no part in the model."""
     table = tables["travel"]
-    zone = _references(table, "zone", tables["zones"], zones.ids)
-    facility = _references(table, "facility", tables["facilities"], facilities.ids)
+    zone = _references(table, "zone", tables["zones"], zones)
+    facility = _references(table, "facility", tables["facilities"], facilities)
     table.require("minutes", "Give the travel time, or delete the row to have it follow from the distance.")
     minutes = table.numbers("minutes")
     pairs = zip(zone.tolist(), facility.tolist(), strict=True)
