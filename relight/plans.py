@@ -16,10 +16,11 @@ from engine.recovery.rules.morning import Morning
 from engine.scenario import usual_options
 from gis_data.event import exports
 from gis_data.event.crew_sheets import crew_sheet_columns
-from gis_data.event.damage_writer import damage_table
+from gis_data.event.damage_writer import damage_columns
 from gis_data.event.restoration_map import MAP_SUFFIXES, write_restoration_map
 from gis_data.saved.scenario_file import read_scenario, scenario_bytes
 from gis_data.tables.files import write_atomically
+from gis_data.tables.layout import Columns
 from gis_data.tables.writing import TABLE_SUFFIXES, frame_of, output_format, write_table
 from relight._arguments import File, check_community, check_damage, options_from, with_backups
 from relight._guest import claim
@@ -79,7 +80,11 @@ class Plan:
     @cached_property
     def restoration(self) -> "DataFrame":
         """A row for each zone and facility, with when it has power again."""
-        return exports.restoration_table(self._made, times=restoration_times(self._made))
+        return frame_of(self._restoration)
+
+    @cached_property
+    def _restoration(self) -> Columns:
+        return exports.restoration_columns(self._made, times=restoration_times(self._made))
 
     @cached_property
     def switching(self) -> "DataFrame":
@@ -104,7 +109,7 @@ class Plan:
         if output_format(Path(path), RESTORATION_SUFFIXES) in MAP_SUFFIXES:
             write_restoration_map(self._made, Path(path), restoration_times(self._made))
         else:
-            write_table(self.restoration, Path(path))
+            write_table(self._restoration, Path(path))
 
     def write_report(self, path: File) -> None:
         """The dashboard's briefing, as one .html file that needs no internet and prints well."""
@@ -119,11 +124,11 @@ class Plan:
 
     def write_switching(self, path: File) -> None:
         """As .csv or .xlsx."""
-        write_table(self.switching, Path(path))
+        write_table(exports.switching_columns(self._made), Path(path))
 
     def write_damage(self, path: File, *, day: float = 0) -> None:
         """The damage report as it stands on `day` if the plan is followed, as .csv or .xlsx."""
-        write_table(damage_table(self.community, Morning(self._made, day).damage), Path(path))
+        write_table(damage_columns(self.community, Morning(self._made, day).damage), Path(path))
 
     def save(self, path: File) -> None:
         """Keep the town, the damage, the options and the plan in one file, for `open_scenario`."""
@@ -162,6 +167,11 @@ def _plan(
     check_damage(damage)
     town = with_backups(community, given.pop("backup_days", None))
     return Plan(make_plan(town, damage, options_from(base, town, given), progress, earlier), earlier)
+
+
+def work_of(made: Plan) -> tuple[Columns, Columns]:
+    """The schedule and the switching steps, for a command that has no other need of pandas."""
+    return exports.schedule_columns(made._made), exports.switching_columns(made._made)
 
 
 def open_scenario(path: File) -> Plan:

@@ -77,6 +77,12 @@ def switching_columns(plan: Plan, recovery: Recovery | None = None) -> Columns:
 def restoration_table(
     plan: Plan, recovery: Recovery | None = None, times: "RestorationTimes | None" = None
 ) -> "DataFrame":
+    return frame_of(restoration_columns(plan, recovery, times))
+
+
+def restoration_columns(
+    plan: Plan, recovery: Recovery | None = None, times: "RestorationTimes | None" = None
+) -> Columns:
     """When each zone, and then each facility, has power again."""
     recovery = recovery or plan.recovery
     zones, facilities = plan.community.zones, plan.community.facilities
@@ -95,7 +101,7 @@ def restoration_table(
     for name, values in (("backup_days", facilities.backup_days), ("priority", np.where(priority, priority, np.nan))):
         if not np.isnan(values).all():
             columns[name] = np.concatenate([np.full(len(zones), np.nan), values])
-    return frame_of(columns)
+    return columns
 
 
 def _calendar(start: datetime | None, days: Mapping[str, Floats]) -> Columns:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from gis_data.tables.csv_format import csv_bytes
 from gis_data.tables.files import write_atomically
-from gis_data.tables.layout import Columns
+from gis_data.tables.layout import Columns, rows_of
 from gis_data.tables.reading import frame_rows
 from gis_data.tables.xlsx_writer import xlsx_bytes
 
@@ -51,5 +51,7 @@ def output_format(path: Path, suffixes: Sequence[str]) -> str:
     return suffix
 
 
-def write_table(table: "DataFrame", path: Path) -> None:
-    write_atomically(path, to_xlsx(table) if output_format(path, TABLE_SUFFIXES) == ".xlsx" else to_csv(table))
+def write_table(table: "Columns | DataFrame", path: Path) -> None:
+    rows = rows_of(table) if isinstance(table, dict) else [cells for _, cells in frame_rows(table)]
+    is_workbook = output_format(path, TABLE_SUFFIXES) == ".xlsx"
+    write_atomically(path, xlsx_bytes([("Table", rows)]) if is_workbook else csv_bytes(rows))

@@ -132,7 +132,9 @@ def plan(
     if json:
         print_json(summary)
     else:
-        print_plan(summary, result.schedule, result.switching)
+        from relight.plans import work_of
+
+        print_plan(summary, *work_of(result))
 
 
 def _reopen(

@@ -1,5 +1,7 @@
 """A plan in a screenful of text."""
 
+from itertools import islice
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from engine.options import heuristic_label
@@ -7,12 +9,12 @@ from engine.words import number, step_words
 from relight.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from gis_data.tables.layout import Columns
 
 FIRST_JOBS = 12
 
 
-def print_plan(summary: dict[str, Any], schedule: "DataFrame", switching: "DataFrame") -> None:
+def print_plan(summary: dict[str, Any], schedule: "Columns", switching: "Columns") -> None:
     print(
         f"{summary['town']}: {summary['damaged']:,} of {summary['components']:,} components damaged, "
         f"{summary['population']:,.0f} people, {summary['crews']:,} crew{'s' * (summary['crews'] != 1)}."
@@ -62,25 +64,26 @@ def print_plan(summary: dict[str, Any], schedule: "DataFrame", switching: "DataF
             ],
         )
     _print_advice(summary)
-    first = schedule.head(min(FIRST_JOBS, summary["crews"]))
+    first = _first_rows(schedule, min(FIRST_JOBS, summary["crews"]))
     print_table(
         ["Repair first", "Where", "Damage", "Crew", "From day", "To day"],
-        [
-            [job.component, job.name, job.state, job.crew, number(job.start_day), number(job.end_day)]
-            for job in first.itertuples()
-        ],
+        [[job.component, job.name, job.state, job.crew, number(job.start_day), number(job.end_day)] for job in first],
         text_columns=4,
     )
-    if len(schedule) > len(first):
-        print(f"... and {len(schedule) - len(first):,} more stints, which --out FILE writes.")
-    if len(switching):
-        steps = switching.head(FIRST_JOBS).itertuples()
+    if more := len(schedule["crew"]) - len(first):
+        print(f"... and {more:,} more stints, which --out FILE writes.")
+    if steps := _first_rows(switching, FIRST_JOBS):
         rows = [[step.action.capitalize(), step.id, number(step.day), f"{step.people_restored:,.0f}"] for step in steps]
         print_table(["Switch", "Where", "On day", "People back"], rows, text_columns=2)
         print(
-            f"--switching-out FILE writes all {len(switching):,} steps. "
+            f"--switching-out FILE writes all {len(switching['day']):,} steps. "
             "They are proposals: voltage and protection are not modelled."
         )
+
+
+def _first_rows(columns: "Columns", most: int) -> list[SimpleNamespace]:
+    rows = islice(zip(*columns.values(), strict=True), most)
+    return [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in rows]
 
 
 def _print_advice(summary: dict[str, Any]) -> None:
