@@ -8,7 +8,7 @@ from importlib import import_module
 from engine.recovery.planner import warm_up
 from engine.recovery.solving.cores import core_count
 
-PARTS = ("speed", "quality", "scale", "event", "study", "dashboard", "hazard", "paper")
+PARTS = ("speed", "quality", "scale", "event", "study", "dashboard", "hazard", "field_damage", "paper")
 
 
 def main() -> None:

@@ -144,7 +144,7 @@ def strengthening_finding(results: StudyResults) -> str | None:
     if len(ranked) < design.stretches.in_all:
         text += (
             f" Of {design.stretches.in_all:,} stretches, only the {len(ranked)} with the most people behind them "
-            "times days of repair were tried."
+            "times work were tried."
         )
     return text
 
@@ -172,7 +172,7 @@ def trades_finding(results: StudyResults, target: Target) -> str | None:
     design, needs = results.design, trade_needs(results, target)
     if not needs:
         return None
-    work = listed([f"{need.work_hours.value:,.0f} hours of {need.trade} work" for need in needs], len(needs))
+    work = listed([f"{counted(round(it.work_hours.value), 'hour')} of {it.trade} work" for it in needs], len(needs))
     text = f"An average earthquake leaves {work}."
     if target.deadline_days:
         crews = listed([f"{need.crews_to_finish:,} for {need.trade}" for need in needs], len(needs))

@@ -12,7 +12,6 @@ GILROY_FOLDER = Path(__file__).parent / "gilroy"
 GILROY_FIELD_FOLDER = Path(__file__).parent / "gilroy_field"
 
 _DAYS, _NIGHTS = Shift(6 * 60, 22 * 60), Shift(18 * 60, 10 * 60)
-_YARD = (-121.5572, 37.0073)  # at the substation
 _ROSTER = {
     "Line 1": (("line",), _DAYS),
     "Line 2": (("line",), _DAYS),
@@ -34,7 +33,7 @@ def load_gilroy() -> Community:
 def load_gilroy_field() -> Community:
     """The same people and sites on an invented utility's network, with its crews."""
     trades, shifts = zip(*_ROSTER.values(), strict=True)
-    roster = Crews(tuple(_ROSTER), (0.0,) * len(_ROSTER), trades, shifts, (_YARD,) * len(_ROSTER))
+    roster = Crews(tuple(_ROSTER), (0.0,) * len(_ROSTER), trades, shifts)
     town = read_community(GILROY_FIELD_FOLDER)
     return replace(town, name="Gilroy (invented field network)", roster=roster, background=load_gilroy().background)
 

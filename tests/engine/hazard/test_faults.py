@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.community import ASSETS, LIQUEFACTION
+from benchmarks.field_damage import EVEN_SHAKING, restorations
+from engine.community import ASSETS, LIQUEFACTION, Ties, Zones
 from engine.damage import trade_of
 from engine.fault_rates import FaultRates
 from engine.hazard.earthquake import Earthquake
@@ -105,3 +106,26 @@ def test_the_paper_model_is_for_towns_with_no_asset_and_says_when_its_tables_go_
     assert sample_damage(with_assets, Earthquake(), 1).warnings == ()
     own_times = replace(with_assets, repair_days=with_assets.repair_days * 2)
     assert "choose the damage model paper" in sample_damage(own_times, Earthquake(), 1).warnings[0]
+
+
+def looped_suburb(span_m, customers_a_span, buried_share):
+    """Four feeders of 150 spans from one substation, each span with a transformer, and a tie to the next feeder."""
+    rng, line = np.random.default_rng(0), 1 + np.arange(600)
+    parent = np.r_[-1, np.where(line % 150 == 1, 0, np.where(line % 3 == 1, line - 3, line - 1)), line]
+    asset = np.r_[-1, rng.random(600) < buried_share, np.full(600, 2)]
+    town = town_at(np.full(1201, -121.57), 37.0, kind=np.r_[0, np.full(1200, 2)])
+    customers, nowhere, blank = np.full(600, float(customers_a_span)), np.zeros(600), ("",) * 600
+    return replace(
+        town,
+        network=replace(town.network, parent=parent, asset=asset, length_m=np.full(1201, float(span_m))),
+        zones=Zones(tuple(map(str, line)), blank, line + 600, 2.5 * customers, nowhere, nowhere, blank),
+        ties=Ties(tuple("WXYZ"), one=np.array([148, 298, 448, 598]), other=np.array([298, 448, 598, 148])),
+    )
+
+
+@pytest.mark.parametrize("layout", [(80, 8, 0.1), (200, 6, 0.2), (120, 6, 0.6)], ids=["dense", "sparse", "buried"])
+def test_looped_towns_recover_as_recorded_ones_did(layout):
+    town = looped_suburb(*layout)
+    jobs, hours = restorations(town, EVEN_SHAKING, np.array([0.95]), seeds=range(7))
+    assert 1 <= jobs.mean() / (town.population / 2.5) * 1000 <= 11
+    assert np.median(hours) <= 72
