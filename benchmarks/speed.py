@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +20,7 @@ from engine.recovery.rules.plan import Plan
 from gis_data.town.testbed import load_gilroy
 
 CALLS = 200_000
+STARTS = 7
 
 
 def microseconds_a_call(plan: Plan) -> float:
@@ -59,10 +61,25 @@ def _rollout_rows() -> Iterator[list[str]]:
         ]
 
 
-def _process_seconds(*arguments: str) -> float:
+def _process_seconds(*command: str | Path) -> float:
     began = time.perf_counter()
-    subprocess.run([Path(sys.executable).with_name("relight"), *arguments], check=True, capture_output=True)
+    subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - began
+
+
+def _start_rows() -> Iterator[list[str]]:
+    """The commands take turns with the import, and each run is set against the import of its own round."""
+    relight = Path(sys.executable).with_name("relight")
+    with tempfile.TemporaryDirectory() as scratch:
+        commands: dict[str, tuple[str | Path, ...]] = {
+            'python -c "import numba"': (sys.executable, "-c", "import numba"),
+            "relight --help": (relight, "--help"),
+            "relight plan": (relight, "plan"),
+            "relight plan --out schedule.csv": (relight, "plan", "--out", Path(scratch, "schedule.csv")),
+        }
+        rounds = np.array([[_process_seconds(*each) for each in commands.values()] for _ in range(1 + STARTS)])[1:]
+    for name, seconds in zip(commands, rounds.T, strict=True):
+        yield [f"`{name}`", spread(seconds, ".2f"), spread(seconds / rounds[:, 0], ".2f")]
 
 
 def main() -> None:
@@ -80,10 +97,7 @@ def main() -> None:
         _rollout_rows(),
     )
     print_table(
-        "Whole processes, with the kernels compiled (median / worst of 7)",
-        ["Command", "Seconds"],
-        (
-            [f"`relight {word}`", spread((_process_seconds(word) for _ in range(7)), ".2f")]
-            for word in ("--help", "plan")
-        ),
+        f"Whole processes, with the kernels compiled (median / worst of {STARTS})",
+        ["Command", "Seconds", "Times the import"],
+        _start_rows(),
     )

@@ -53,7 +53,8 @@ def read_csv(data: bytes, name: str, layout: Layout) -> tuple[Iterator[Row], str
             top.extend(islice(_rows(data, encoding, delimiter, name), HEADER_SEARCH_ROWS))
         return layout.best_likeness(top)
 
-    delimiter = max(DELIMITERS, key=likeness)
+    candidates = [each for each in DELIMITERS if each == "," or each.encode() in data]
+    delimiter = max(candidates, key=likeness) if len(candidates) > 1 else ","
     if encoding.startswith("utf-8") and _is_plain(data):
         lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
         return enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), start=1), delimiter

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -66,10 +67,15 @@ class Layout:
             if isinstance(cell, str) and 0 < len(cell) < 100:
                 spelled.setdefault(plain_word(_UNIT.sub("", cell.lower())).replace("_", ""), []).append(place)
         found: dict[str, list[int]] = {}
-        for word, column in [*((name, name) for name in (*self.required, *self.optional)), *self.aliases.items()]:
-            if places := spelled.get(word.replace("_", "")):
-                found.setdefault(column, places)
+        for word, column in self._spellings:
+            if word in spelled:
+                found.setdefault(column, spelled[word])
         return found
+
+    @cached_property
+    def _spellings(self) -> list[tuple[str, str]]:
+        own = [(name, name) for name in (*self.required, *self.optional)]
+        return [(word.replace("_", ""), column) for word, column in (*own, *self.aliases.items())]
 
     def near_misses(self, header: Sequence[Cell]) -> dict[str, str]:
         """Optional figures whose heading is misspelt or has another unit. Ignoring one would change the plan unseen."""

@@ -1,5 +1,7 @@
 """The `relight` command. Each command imports what it needs when it runs, so that --help answers at once."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -43,6 +45,9 @@ def _relight(
 
 def main() -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]  # a name must not stop the results
+    # Importing makes a million objects that stay. Looking through them for garbage is a fifth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         commands(prog_name="relight")
     except InputError as error:

@@ -38,9 +38,28 @@ def _compile(function: Function, **options: Any) -> Function:
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
-        return cast(Function, numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)(function))
+        compiled = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
+    _load_without_the_compiler(compiled)
+    return cast(Function, compiled)
+
+
+def _load_without_the_compiler(compiled: Any) -> None:
+    """Before it loads machine code, numba imports all that it would need to compile, which outlasts most plans.
+
+    Loading needs only its runtime. Should these private names go, the usual way is left in place.
+    """
+    with suppress(AttributeError, ImportError):
+        from numba.core.runtime import rtsys
+
+        start_runtime, load = rtsys.initialize, compiled._cache._load_overload
+
+        def load_overload(signature: object, context: object) -> object:
+            start_runtime(context)
+            return load(signature, context)
+
+        compiled._cache.load_overload = load_overload
 
 
 def kernel(function: Function) -> Function:

@@ -1,8 +1,13 @@
 """Give stints to crews that are all alike, so that each goes on to a nearby job."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
+import scipy
 
 from engine.arrays import Floats, Ints
 
@@ -27,11 +32,24 @@ def match_crews(stints: tuple[Ints, Ints, Ints], place: Floats, ready: Ints, cre
         free = np.flatnonzero(free_from <= tick)
         for jobs, takers in _neighbourhoods(place[component[starting]], place[at[free]]):
             job, taker = starting[jobs], free[takers]
-            km = cdist(place[component[job]], place[at[taker]]) * (at[taker] >= 0)
-            rows, columns = linear_sum_assignment(km)
+            km = np.linalg.norm(place[component[job], None] - place[at[taker]], axis=2) * (at[taker] >= 0)
+            rows, columns = assignment_solver()(km)
             job, taker = job[rows], taker[columns]
             crew[job], free_from[taker], at[taker] = taker, end[job], component[job]
     return crew
+
+
+@cache
+def assignment_solver() -> Callable[[Floats], tuple[Ints, Ints]]:
+    """SciPy's `linear_sum_assignment`, by itself if it can be: the rest of its package takes longer than a plan."""
+    spec = PathFinder.find_spec("scipy.optimize._lsap", [f"{folder}/optimize" for folder in scipy.__path__])
+    with suppress(ImportError, AttributeError):
+        if spec and spec.loader:
+            spec.loader.exec_module(module := module_from_spec(spec))
+            return module.linear_sum_assignment
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment
 
 
 def _neighbourhoods(jobs: Floats, crews: Floats) -> list[tuple[Ints, Ints]]:
