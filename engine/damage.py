@@ -35,6 +35,11 @@ class Damage:
         """The number of components that need work."""
         return int(np.count_nonzero(self.repair_days))
 
+    @property
+    def in_hours(self) -> bool:
+        """Whether most jobs were given in hours, so that its times are best told in those."""
+        return 2 * np.count_nonzero(self.repair_days[list(self.hands_on)]) > self.count
+
 
 def damage_from_states(community: Community, state: Ints) -> Damage:
     """Fresh damage, with the community's own repair times."""

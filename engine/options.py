@@ -92,6 +92,12 @@ def heuristic_label(heuristic: str | PriorityList) -> str:
     return HEURISTIC_LABELS.get(name, f"Your list ({name})")
 
 
+def plan_label(options: "Options") -> str:
+    if options.search == "auto" or options.prove:
+        return "Relight’s plan"
+    return "The plan, with no search" if options.search == "none" else "The paper’s rollout"
+
+
 @dataclass(frozen=True)
 class Options:
     """Checked when made: raises InputError with every problem at once."""

@@ -1,5 +1,6 @@
 """Figures and lists as a sentence has them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -16,6 +17,11 @@ def number(value: float) -> str:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def gap_percent(gap: float) -> float:
+    """Rounded up, so that "within" stays true."""
+    return math.ceil(round(1000 * gap, 9)) / 10 if gap < math.inf else gap
 
 
 def step_words(hours: float) -> str:

@@ -80,8 +80,8 @@ def test_the_text_says_what_comes_first_and_how_good_it_is(relight):
     Path("crews.csv").write_text("crew\n[bold]x\n:fire:\n")
     code, out, _ = relight("plan --community town --damage damage.csv --crews crews.csv")
     assert code == 0
-    assert all(text in out for text in ("1,040", "Proven the best possible", "Repair first", "[bold]x", ":fire:"))
-    assert "Within 5.77% of the best possible" in relight(f"{TOWN} --search none --heuristic conversion")[1]
+    assert all(text in out for text in ("1,040", "Proven optimal", "Repair first", "[bold]x", ":fire:"))
+    assert "Within 5.8% of the best possible" in relight(f"{TOWN} --search none --heuristic conversion")[1]
 
 
 @pytest.mark.parametrize(("idle", "cure"), [("--lookahead 2", "--search one-step"), ("--time-limit 5", "--prove")])

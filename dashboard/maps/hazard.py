@@ -44,9 +44,11 @@ def town_map(
     if "Zones" in overlays and field:
         centres = spots(shapes.zone_at[shapes.point_zones])
         outlines = Layer("areas", shapes.outlines(shapes.area_zones), [OUTLINE])
-        parts.append(([outlines, Layer("dots", centres, [{"fill": theme.translucent(theme.DARK, 0.6)}], sizes=2)], []))
+        parts.append(
+            ([outlines, Layer("dots", centres, [{"fill": theme.translucent(theme.DARK, 0.4)}], sizes=1.5)], [])
+        )
     if "Network" in overlays:
-        colour = theme.DARK if field else theme.DEAD_LINE  # the field is pale in the dark theme too
+        colour = theme.DARK if field and ground.ramp != theme.SHAKING_RAMP else theme.DEAD_LINE  # on pale, or on clear
         parts.append((network_layers(shapes, colour), [legend.swatch("line", colour, "Power line")]))
     if "Damage" in overlays and damage:
         parts.append(_damage(shapes, damage))
@@ -58,17 +60,20 @@ def town_map(
     if "Facilities" in overlays:
         parts += [_facilities(shapes), ([labels], [])]
     layers = [layer for drawn, _ in parts for layer in drawn]
-    draw(community, layers, extent, "The town and its shaking", min(round(0.8 * width), 620))
+    draw(community, layers, extent, "The town and its shaking", int(np.clip(0.8 * width, 340, 620)))
     legend.show(*(entry for _, entries in parts for entry in entries))
 
 
 def _damage(shapes: Shapes, damage: Damage) -> Drawn:
     broken = shapes.drawn[damage.repair_days[shapes.drawn] > 0]
-    states, usual = damage.state[broken], 2.3 if len(broken) < 1_500 else 1.3
+    states, usual = damage.state[broken], 4 if len(broken) < 60 else 2.3 if len(broken) < 1_500 else 1.3
     dots = Layer(
         "dots",
         spots(shapes.middles(broken)),
-        [{"fill": colour} for colour in theme.STATE_COLOURS.values()],
+        [
+            {"fill": colour} | ({"stroke": theme.INK} if len(broken) < 60 else {})
+            for colour in theme.STATE_COLOURS.values()
+        ],
         states,
         sizes=np.where(np.isin(broken, shapes.substations), 9, usual * (1 + 0.2 * states)),
         texts=[

@@ -120,7 +120,15 @@ def _lines(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Iter
             _component_tips(plan, recovery, shapes, jobs, times),
             {"fill": theme.DAMAGED, "stroke": theme.PAPER},
         )
-        marks = Layer("dots", spots(shapes.middles(jobs)), [fault], 0, 3.5, tips, pick_names("component", jobs))
+        marks = Layer(
+            "dots",
+            spots(shapes.middles(jobs)),
+            [fault],
+            0,
+            5 if len(jobs) < 60 else 3.5,
+            tips,
+            pick_names("component", jobs),
+        )
         yield marks.becoming(HIDDEN, recovery.repaired_day[jobs])
 
 

@@ -38,7 +38,7 @@ class Shading:
     def palette(self, opacity: float = 1.0) -> list[str]:
         """Grey, and then the ramp's shades."""
         shares, stops = np.linspace(0, 1, SHADES), np.linspace(0, 1, len(self.ramp))
-        channels = np.array([theme.rgba(colour)[:3] for colour in self.ramp]).T
+        channels = np.array([theme.rgba(colour) for colour in self.ramp]).T
         mixed = np.column_stack([np.interp(shares, stops, channel) for channel in channels]).round().astype(np.uint8)
         shades = [theme.translucent(f"#{shade.tobytes().hex()}", opacity) for shade in mixed]
         return [theme.translucent(theme.GUIDE, 0.2), *shades]
@@ -71,7 +71,7 @@ def field_layer(community: Community, field: ShakingField, shading: Shading) -> 
     corners = positions(community, field.lon[[0, -1]] + half_lon, field.lat[[-1, 0]] + half_lat)
     from_north = np.arange(field.pga_g.size).reshape(field.pga_g.shape)[::-1].ravel()
     box, tips = [*corners.ravel().tolist(), len(field.lon), len(field.lat)], shading.tips()
-    fills = [{"fill": colour} for colour in shading.palette(0.62)]
+    fills = [{"fill": colour} for colour in shading.palette(0.8)]
     return Layer("grid", [[box]], fills, shading.shades()[from_north], texts=[tips[each] for each in from_north])
 
 

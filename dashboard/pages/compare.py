@@ -12,20 +12,20 @@ import streamlit as st
 from dashboard.maps import legend
 from dashboard.plan.charts import Line, envelope_line
 from dashboard.plan.findings import less
-from dashboard.plan.replay import Side, curves, replay, step_days
+from dashboard.plan.replay import Side, charted_days, curves, replay
 from dashboard.plan.tables import show_table
 from dashboard.tab import state
 from dashboard.tab.controls import bound
 from dashboard.tab.screen import page_width
 from dashboard.widgets import theme
 from dashboard.widgets.feedback import show_error, working
-from dashboard.widgets.text import SEARCH_LABELS, escape, gap_percent, percent, plan_label
+from dashboard.widgets.text import SEARCH_LABELS, escape, percent
 from dashboard.widgets.times import Times
 from engine.errors import InputError
-from engine.options import HEURISTICS, PriorityList, heuristic_label
+from engine.options import HEURISTICS, PriorityList, heuristic_label, plan_label
 from engine.recovery.advice.priorities import prioritised
 from engine.recovery.rules.plan import Plan, gap_to_bound
-from engine.words import number, step_words
+from engine.words import gap_percent, number, step_words
 
 QUESTION = "Which order of repairs is best?"
 POOLS = ("n-step", "one-step", "random", "auto")
@@ -110,7 +110,7 @@ def _stop(run: Hashable) -> None:
 
 
 def _last_day(plan: Plan, entries: list[Entry]) -> float:
-    return step_days(plan, [entry.side for entry in entries])[-1]
+    return charted_days(plan, [entry.side for entry in entries])
 
 
 def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
@@ -124,7 +124,6 @@ def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
         return "Every heuristic does equally well on this damage."
     rule = alone[0].heuristic.partition(" (")[0].lower()
     if less(ours, best):
-        # Measured as the table's Gap is, so that the two agree where the plan is proven optimal.
         behind = f"{gap_percent(gap_to_bound(best, ours)):,.1f}%"
         return f"Of the heuristics, “{rule}” does best, {behind} behind the plan{_counting(plan)}."
     return f"Of the heuristics, “{rule}” does best."
@@ -147,20 +146,18 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
             target: entry.side.recovery.days_to_threshold * times.a_day,
             "Served (F2)": round(entry.side.recovery.people_served_per_day),
             "Resilience": 100 * entry.side.recovery.resilience_index,
+            "Behind the plan": gap_percent(gap_to_bound(entry.side.recovery.score(goal), plan.score)),
             "Gap": gap_percent(gap_to_bound(entry.side.recovery.score(goal), plan.lower_bound)),
         }
         for entry, rank in zip(entries, ranks, strict=True)
     ]
     share = partial(st.column_config.NumberColumn, format="%.1f%%")
     policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
-    counting, left_out = _counting(plan), []
-    if not counting:
-        left_out.append("Weighted")
-    elif not wide:
-        left_out.append("Served (F2)")  # there is no room for both
-    show_table(
-        pd.DataFrame(rows).drop(columns=left_out), len(rows), {"Policy": policy, "Resilience": share(), "Gap": share()}
-    )
+    counting = _counting(plan)
+    left_out = ["Weighted"] * (not counting) + ["Behind the plan"] * plan.optimal  # which is then the gap
+    left_out += ["Served (F2)"] * (len(left_out) + wide < 2)  # for lack of room
+    shares = {name: share() for name in ("Resilience", "Behind the plan", "Gap")}
+    show_table(pd.DataFrame(rows).drop(columns=left_out), len(rows), {"Policy": policy, **shares})
     meanings = {
         "Outage": "is in person-days",
         "Weighted": "adds each facility’s priority for its days without power, and sets the rank",
@@ -200,4 +197,4 @@ def _side_by_side(plan: Plan, entries: list[Entry]) -> None:
     for column, (label, title) in zip(st.columns(2), usual.items(), strict=True):
         title = next(each for each in (picks.get(label), title, entries[-1].side.title) if each in sides)
         chosen.append(sides[column.selectbox(label, **bound(label, title, partial(picks.__setitem__, label), sides))])
-    replay("compare", plan, chosen, step_days(plan, list(sides.values())))
+    replay("compare", plan, chosen, list(sides.values()))

@@ -11,23 +11,23 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard.maps import legend, value_map
 from dashboard.plan import details, duty, editors, findings, panel
 from dashboard.plan.charts import Line, envelope_line
-from dashboard.plan.replay import Side, curves, day_list, replay, step_days
+from dashboard.plan.replay import Side, charted_days, curves, day_list, replay
 from dashboard.plan.tables import show_table
 from dashboard.tab import history, state
 from dashboard.tab.controls import bound
 from dashboard.widgets import theme
 from dashboard.widgets.feedback import show_error, working
-from dashboard.widgets.text import escape, gap_percent, percent, plan_label
+from dashboard.widgets.text import escape, percent
 from dashboard.widgets.times import Times
 from engine.errors import InputError
 from engine.hazard.sampling import model_for
-from engine.options import heuristic_label
+from engine.options import heuristic_label, plan_label
 from engine.recovery.advice.choices import without_pins, without_switching
-from engine.recovery.advice.measures import weight_cost
+from engine.recovery.advice.measures import measures_of, weight_cost
 from engine.recovery.advice.priorities import prioritised
 from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan
-from engine.words import counted, number, step_words
+from engine.words import counted, gap_percent, number, step_words
 
 NEARLY_ALL = 0.95
 PANEL_PIXELS = 310
@@ -96,8 +96,7 @@ def _story(plan: Plan) -> None:
         origin = ":gray-badge[Saved scenario]" if source is None else ":orange-badge[Reported damage]"
     moves = escape(findings.first_moves(plan)) if plan.damage.count else ""
     waits = findings.long_waits(plan)
-    proposals = findings.PROPOSALS * bool(len(plan.recovery.schedule.switching))
-    st.markdown(f"{origin} {moves}" + (f" **{escape(waits)}**" if waits else "") + f" {proposals}")
+    st.markdown(f"{origin} {moves}" + (f" **{escape(waits)}**" if waits else ""))
     said, before = st.session_state.pop("last change", ("", None))
     if before:
         st.toast(f"{said}. The plan now has {findings.outage_change(before.recovery, plan.recovery)}.", duration="long")
@@ -163,15 +162,22 @@ def _figures(plan: Plan) -> bool:
         card(
             "Damaged",
             f"{plan.damage.count:,}",
-            f"{findings.share_of(plan.damage.count, components)} of components",
+            f"{measures_of(plan.community, ours.zone_day).customers_out:,.0f} customers out"
+            if times.hourly
+            else f"{findings.share_of(plan.damage.count, components)} of components",
             "Substations and stretches of line that need repair. The Method page says how damage is simulated.",
         )
     with next(cards):
+        share, meaning = percent(plan.options.gamma), "When the target share of people first has power."
+        days = [each.days_to_threshold for each in (ours, theirs)]
+        if not any(days):
+            share, meaning = "90% back", "The target is met already. This is when 90% of the customers out are back."
+            days = [measures_of(plan.community, each.zone_day).hours_to_90_percent / 24 for each in (ours, theirs)]
         card(
-            f"{times.unit.capitalize()}s to {percent(plan.options.gamma)}",
-            number(ours.days_to_threshold * times.a_day),
-            f"Heuristic: {number(theirs.days_to_threshold * times.a_day)}",
-            "When the target share of people first has power. A heuristic is a rule of thumb for the order of repairs.",
+            f"{times.unit.capitalize()}s to {share}",
+            number(days[0] * times.a_day),
+            f"Heuristic: {number(days[1] * times.a_day)}",
+            f"{meaning} A heuristic is a rule of thumb for the order of repairs.",
         )
     with next(cards):
         card(
@@ -270,22 +276,17 @@ def _recovery(plan: Plan) -> Callable[[], None]:
         with st.container(horizontal=True, key="workplace"):
             with st.container(gap="xsmall", key="replay"):
                 marks = panel.marks_of(plan, found)
-                replay(
-                    "plan",
-                    plan,
-                    (heuristic, ours),
-                    step_days(plan, (heuristic, ours)),
-                    marks,
-                    pick=panel.pick,
-                    carry_on=partial(_carry_on, plan),
-                )
+                sides, carry_on = (heuristic, ours), partial(_carry_on, plan)
+                replay("plan", plan, sides, sides, marks, pick=panel.pick, carry_on=carry_on)
             later: Callable[[], None] = lambda: None  # noqa: E731
             if found:
                 with st.container(border=True, width=PANEL_PIXELS, gap="xsmall", key="panel"):
                     later = panel.show(plan, found)
     chart, jobs = st.columns([3, 2], gap="medium")
-    with jobs:
+    with jobs.container(gap="xxsmall"):
         day_list(plan, panel.pick)
+        if len(plan.recovery.schedule.switching):
+            st.caption(findings.PROPOSALS)
     with chart.container(gap="xsmall"):
         _curves(plan, heuristic, ours)
     return later
@@ -298,5 +299,5 @@ def _curves(plan: Plan, heuristic: Side, ours: Side) -> None:
         lines.append(Line("Earlier plan", earlier.rest.curve, theme.SERIES[1]))
     lines.append(Line(ours.title, plan.recovery.curve, ours.colour, width=3))
     st.markdown("#### People with power" + " and a food store" * (plan.options.serve != "homes"), anchors=False)
-    curves(plan, lines, step_days(plan, (heuristic, ours))[-1], height=290)
+    curves(plan, lines, charted_days(plan, (heuristic, ours)), height=290)
     legend.show(*(legend.swatch("dashes" if line.dashed else "line", line.colour, line.name) for line in lines[::-1]))

@@ -16,7 +16,7 @@ from dashboard.maps.values import Shading, value_layers
 from dashboard.plan import findings
 from dashboard.plan.tables import measures_table
 from dashboard.widgets import theme
-from dashboard.widgets.text import crew_label, gap_percent, people, percent
+from dashboard.widgets.text import crew_label, people, percent
 from dashboard.widgets.times import Times
 from engine.options import heuristic_label
 from engine.recovery.advice.measures import group_waits
@@ -25,7 +25,7 @@ from engine.recovery.advice.why import people_waiting
 from engine.recovery.rules.demand import facility_priority
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.working import may_interrupt
-from engine.words import counted, listed, number, step_words
+from engine.words import counted, gap_percent, listed, number, step_words
 from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.tables.writing import frame_of
 from gis_data.town.positions import axes

@@ -54,8 +54,10 @@ def recovery_curves(plan: Plan, lines: Sequence[Line], last_day: float, height: 
             line={"shape": "hv", "color": line.colour, "width": line.width, "dash": "dot" if line.dashed else "solid"},
             hovertemplate=times.unit + " %{x:,.2~f}: %{y:.1%}",
         )
-    target = {"text": f"Target: {percent(plan.options.gamma)}", "textposition": "start", "yanchor": "top"}
+    target = {"text": f"Target: {percent(plan.options.gamma)}", "textposition": "end", "yanchor": "top"}
     figure.add_hline(plan.options.gamma, line={"color": theme.GUIDE, "width": 1}, label=target, layer="below")
+    least = min(line.curve.served[0] for line in lines) / plan.community.population
+    lowest = max(least - 0.001, 0) // 0.05 / 20
     fixed = {"fixedrange": True, "automargin": False, "zeroline": False}
     figure.update_layout(
         xaxis={
@@ -63,7 +65,7 @@ def recovery_curves(plan: Plan, lines: Sequence[Line], last_day: float, height: 
             "range": [0, last_day * times.a_day],
             **fixed,
         },
-        yaxis={"tickformat": ".0%", "range": [-0.01, 1.03], **fixed},
+        yaxis={"tickformat": ".0%", "range": [lowest - 0.01 * (1 - lowest), 1 + 0.03 * (1 - lowest)], **fixed},
         margin={**CURVE_MARGINS, "autoexpand": False, "pad": 4},
         height=height,
         showlegend=False,

@@ -9,7 +9,7 @@ from dashboard.plan.details import priced
 from dashboard.plan.tables import measures_table, show_table
 from dashboard.tab import state
 from dashboard.tab.controls import bound
-from dashboard.widgets.text import escape
+from dashboard.widgets.text import escape, percent
 from dashboard.widgets.times import Times
 from engine.recovery.advice.choices import crew_gains, holding_back
 from engine.recovery.advice.measures import PEOPLE_PER_CUSTOMER, group_waits, measures_of
@@ -67,7 +67,7 @@ def more_crews(plan: Plan) -> None:
     trade = holding_back(gains)
     if any(plan.options.crews.trades):
         st.markdown(f"**{escape(trade.capitalize()) + ' work' if trade else 'No trade'} holds the recovery back.**")
-    sooner = f"Target sooner by ({times.unit}s)"
+    sooner = f"{times.unit.capitalize()}s sooner to {percent(plan.options.gamma)}"
     rows = [(gain.change, round(gain.saved_person_days), gain.days_sooner * times.a_day) for gain in gains]
-    show_table(pd.DataFrame(rows, columns=["With", "Outage saved (person-days)", sooner]))
+    show_table(pd.DataFrame(rows, columns=["What if", "Person-days saved", sooner]))
     st.caption("Each row is a plan of its own, for the same damage.")

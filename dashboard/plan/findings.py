@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.widgets.text import gap_percent, heuristic_words, people, percent
+from dashboard.widgets.text import heuristic_words, people, percent
 from dashboard.widgets.times import Times
 from engine.community import CRITICAL_KINDS, Community
 from engine.fragility import KINDS
@@ -15,7 +15,7 @@ from engine.recovery.rules.morning import Morning, crews_moved
 from engine.recovery.rules.plan import ROUNDING, Plan
 from engine.recovery.rules.power import people_cut_off
 from engine.recovery.rules.scoring import Recovery
-from engine.words import counted, listed
+from engine.words import counted, gap_percent, listed
 
 MOST_SENTENCES = 4
 PROPOSALS = "Switching steps are proposals for the control room: voltage and protection are not modelled."
@@ -46,7 +46,10 @@ def headline(plan: Plan) -> str:
     times = replace(Times.of(plan), start=None)
     if not plan.damage.count:
         return f"Nothing in {town} needs repair: everyone has power."
-    served = f"{percent(options.gamma)} of {town} has power" + (" and a food store" if options.serve != "homes" else "")
+    now = int(100 * ours.curve.served[0] / plan.community.population + 1e-6) / 100  # rounded down, as on the maps
+    served = f"{percent(max(options.gamma, now))} of {town} has power" + (
+        " and a food store" if options.serve != "homes" else ""
+    )
     if not ours.days_to_threshold:
         last_day = ours.curve.days[-1]
         return f"{served} now, and everyone {times.when(last_day)}." if last_day else f"Everyone in {town} has power."
@@ -68,30 +71,35 @@ def headline(plan: Plan) -> str:
 
 def first_moves(plan: Plan) -> str:
     """What the crews start on, and whom that is for."""
-    recovery, network, zones = plan.recovery, plan.community.network, plan.community.zones
-    schedule = recovery.schedule
+    schedule, network = plan.recovery.schedule, plan.community.network
     jobs = schedule.component[schedule.start_day == schedule.start_day.min()].tolist()
     substations = [job for job in jobs if KINDS[network.kind[job]] == "substation"]
     lines = Counter(network.names[job] for job in jobs if job not in substations)
     work = [network.names[job] or f"substation {network.ids[job]}" for job in substations]
     work = [counted(len(work), "substation")] if len(work) > 2 else work
+    if len(jobs) <= 3:
+        work += [network.names[job] or f"line {network.ids[job]}" for job in jobs if job not in substations]
+        return f"Start with {listed([f'“{each}”' if ',' in each else each for each in work])}.{_first_back(plan)}"
     for name, crews in lines.most_common(1):
         if name and crews > 1:
             work.append(f"{name} ({lines.pop(name)} crews)")
     if lines:
         work.append(counted(lines.total(), "other repair" if work else "line repair"))
-    sentence = f"Start with {listed(work, len(work))}."
+    return f"Start with {listed(work, len(work))}.{_first_back(plan)}"
 
+
+def _first_back(plan: Plan) -> str:
+    recovery, zones = plan.recovery, plan.community.zones
     waiting = np.flatnonzero((recovery.zone_day > 0) & (zones.population > 0))
     if not len(waiting):
-        return sentence
+        return ""
     day = recovery.zone_day[waiting].min()
     first = waiting[recovery.zone_day[waiting] == day]
     largest = first[zones.population[first].argmax()]
     where = [zones.names[largest] or f"zone {zones.ids[largest]}"]
     where += [counted(len(first) - 1, "other zone")] if len(first) > 1 else []
     back = people(zones.population[first].sum())
-    return f"{sentence} First back, {Times.of(plan).when(day)}: {back} in {listed(where)}."
+    return f" First back, {Times.of(plan).when(day)}: {back} in {listed(where)}."
 
 
 def long_waits(plan: Plan) -> str:
@@ -114,12 +122,8 @@ def how_found(plan: Plan) -> str:
     if search == "none":
         return "No search: the plan is the heuristic alone."
     if search == "auto" or plan.options.prove:
-        return (
-            f"Found by starting from the best of the heuristics, and trying {tried}."
-            if plan.simulations
-            else "The best heuristic could not be improved on."
-        )
-    return f"Found by trying other jobs at each decision, and following the heuristic from there: {tried} in all."
+        return f"Searched from the best heuristic: {tried}." if plan.simulations else "The best heuristic stands."
+    return f"Tried other jobs at each decision, then followed the heuristic: {tried}."
 
 
 def outage_change(before: Recovery, after: Recovery) -> str:
@@ -162,7 +166,9 @@ def bottleneck(plan: Plan) -> str | None:
     """Says so where one long repair, and not the order of work, sets the day on which the target is reached."""
     town, days = plan.community, plan.recovery.days_to_threshold
     network = town.network
-    long_jobs = np.flatnonzero(plan.damage.repair_days >= max(days, 1 / Times.of(plan).a_day) * (1 - ROUNDING))
+    long_jobs = np.flatnonzero(
+        plan.damage.repair_days >= max(days, 0.5 if plan.damage.in_hours else 1) * (1 - ROUNDING)
+    )
     if not days or not len(long_jobs):
         return None
     fed = people_cut_off(town)

@@ -25,6 +25,7 @@ from engine.recovery.rules.scoring import Recovery
 from engine.words import counted
 
 MOST_STEPS = 2_000
+STRAGGLERS = 0.02  # once only this share still waits, the replay hurries
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ def step_days(plan: Plan, sides: Sequence[Side]) -> Floats:
     return np.arange(0, count + stride, stride) * hours / 24
 
 
+def charted_days(plan: Plan, sides: Sequence[Side]) -> float:
+    """How far the curves go: a little past the day when everyone is back, as later repairs leave them flat."""
+    everyone_back = max(side.recovery.curve.days[-1] for side in sides)
+    return float(min(1.1 * everyone_back or np.inf, step_days(plan, sides)[-1]))
+
+
 def _shaking() -> ShakingField | None:
     """A later morning starts from its report, and not from the earthquake."""
     inputs = state.inputs()
@@ -56,11 +63,14 @@ def replay(
     name: str,
     plan: Plan,
     sides: Sequence[Side],
-    days: Floats,
+    charted: Sequence[Side],
     marks: Sequence[Layer] = (),
     **listeners: Callable[[Any], None],
 ) -> None:
-    """The maps, their player and their legend. `marks` lie over the last side; listeners are `pick` and `carry_on`."""
+    """The maps, their player and their legend, for two of the `charted`. `marks` lie over the last side.
+
+    The listeners are `pick` and `carry_on`.
+    """
     shapes, field = shapes_of(plan.community), _shaking()
 
     def sheet(recovery: Recovery) -> bytes:
@@ -74,7 +84,7 @@ def replay(
         "place": place_of(plan.community, shapes.extent),
         "sides": [{"sheet": address(side.recovery), "title": side.title, "colour": side.colour} for side in sides],
         "timeline": publish(
-            as_json(_timeline(plan, sides, days, field is not None) | {"carryOn": "carry_on" in listeners})
+            as_json(_timeline(plan, sides, charted, field is not None) | {"carryOn": "carry_on" in listeners})
         ),
         "marks": publish(as_json(list(marks))),
     }
@@ -84,16 +94,23 @@ def replay(
         st.caption(f"The maps leave out the {counted(hidden, 'line')} that feed the fewest people.")
 
 
-def _timeline(plan: Plan, sides: Sequence[Side], days: Floats, shaken: bool) -> dict[str, Any]:
-    times = Times.of(plan)
+def _timeline(plan: Plan, sides: Sequence[Side], charted: Sequence[Side], shaken: bool) -> dict[str, Any]:
+    times, days = Times.of(plan), step_days(plan, charted)
     steps = np.append([BEFORE_DAY_0] * shaken, days)
     # Rounded down, so that 100% means everyone.
     shares = (100 * side.recovery.curve.at(steps.clip(0)) / plan.community.population + 1e-6 for side in sides)
     return {
         "days": steps.tolist(),
+        "charted": charted_days(plan, charted),
+        "busy": max(_nearly_all_back(side.recovery) for side in sides),
         "labels": ["The earthquake"] * shaken + [times.label(day) for day in days.tolist()],
         "served": [[f"{share}% have power" for share in each.astype(int).tolist()] for each in shares],
     }
+
+
+def _nearly_all_back(recovery: Recovery) -> float:
+    served = recovery.curve.served
+    return float(recovery.curve.days[np.argmax(served[-1] - served <= STRAGGLERS * (served[-1] - served[0]))])
 
 
 def day_list(plan: Plan, pick: Callable[[str], None]) -> None:
@@ -101,7 +118,7 @@ def day_list(plan: Plan, pick: Callable[[str], None]) -> None:
     shapes = shapes_of(plan.community)
 
     def listings() -> bytes:
-        return as_json([_steps(plan), _jobs(plan, crew_activities(plan, plan.recovery, shapes))])
+        return as_json([_jobs(plan, crew_activities(plan, plan.recovery, shapes)), _steps(plan)])
 
     mount("today", {"listings": publish(state.remember("day list", plan, listings))}, pick=pick)
 
@@ -129,7 +146,7 @@ def _jobs(plan: Plan, activities: list[dict[str, Any]]) -> dict[str, Any]:
 
 def _steps(plan: Plan) -> dict[str, Any]:
     town, times, steps = plan.community, Times.of(plan), plan.recovery.schedule.switching
-    ahead, count = 0.25 if times.hourly else 1.0, len(town.network)
+    ahead, count = 2 / 24 if times.hourly else 1.0, len(town.network)
     rows = zip(steps.day.tolist(), steps.link.tolist(), steps.closes.tolist(), plan.recovery.step_people, strict=True)
     entries = [
         {

@@ -1,9 +1,8 @@
 """Words and figures as the pages show them."""
 
-import math
 import re
 
-from engine.options import HEURISTIC_LABELS, Options
+from engine.options import HEURISTIC_LABELS
 from engine.recovery.rules.plan import Plan
 from engine.words import counted, number
 
@@ -24,22 +23,11 @@ def escape(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
-def plan_label(options: Options) -> str:
-    if options.search == "auto" or options.prove:
-        return "Relight’s plan"
-    return "The plan, with no search" if options.search == "none" else "The paper’s rollout"
-
-
 def heuristic_words(name: str) -> str:
     """The same for the middle of a sentence, after "by"."""
     if name not in HEURISTIC_LABELS:
         return "your list"
     return f"“{HEURISTIC_LABELS[name].partition(' (')[0].lower()}”"
-
-
-def gap_percent(gap: float) -> float:
-    """Rounded up, so that "within" stays true."""
-    return math.ceil(round(1000 * gap, 9)) / 10 if gap < math.inf else gap
 
 
 def people(count: float) -> str:

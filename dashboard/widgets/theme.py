@@ -35,17 +35,18 @@ SERIES = ("#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#9a8c2b", "#8e5bd0")
 PEOPLE_RAMP = ("#e8f0fa", "#b3cfee", "#6fa6e0", PLAN, "#164a8a")
 HARM_RAMP = ("#fdf1d6", "#fbc78a", "#f08a5d", DAMAGED, "#7a0f3d")
 GAIN_RAMP = ("#e3f5ee", "#a5dfca", "#54c1a0", BEST_POSSIBLE, "#085c48")
-SHAKING_RAMP = ("#f7f5fb", "#cfc4ec", "#9d86d6", "#6a48b4", "#351a73")  # leaves red to the damage
+SHAKING_RAMP = ("#7c54d600", "#7c54d6ff")  # from clear, to suit both themes. It leaves red to the damage.
 SHAKING_LIMITS_G = (0.0, 1.0)
 SOIL_RAMP = ("#f3ecdd", "#dcc9a0", "#b99c68", "#8a6d40", "#54401f")
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:
-    """A colour as four bytes."""
-    return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
+    """A colour of three or four bytes, as four."""
+    red, green, blue, alpha = bytes.fromhex(colour[1:].ljust(8, "f"))
+    return [red, green, blue, round(alpha * opacity)]
 
 
 def translucent(colour: str, opacity: float) -> str:
     """A colour for CSS and plotly."""
-    red, green, blue, _ = rgba(colour)
-    return f"rgba({red},{green},{blue},{opacity})"
+    red, green, blue, alpha = rgba(colour)
+    return f"rgba({red},{green},{blue},{round(opacity * alpha / 255, 3)})"

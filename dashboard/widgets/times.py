@@ -18,9 +18,7 @@ class Times:
 
     @classmethod
     def of(cls, plan: Plan) -> "Times":
-        jobs = plan.damage.repair_days.nonzero()[0].tolist()
-        in_hours = 2 * len(plan.damage.hands_on.intersection(jobs)) > len(jobs)
-        return cls(in_hours, plan.options.start, plan.damage.elapsed_days)
+        return cls(plan.damage.in_hours, plan.options.start, plan.damage.elapsed_days)
 
     @property
     def unit(self) -> str:

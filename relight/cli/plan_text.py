@@ -4,17 +4,20 @@ from itertools import islice
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
-from engine.options import heuristic_label
-from engine.words import number, step_words
+from engine.options import heuristic_label, plan_label
+from engine.words import counted, gap_percent, number, step_words
 from relight.cli.terminal import print_table
 
 if TYPE_CHECKING:
+    from engine.recovery.rules.plan import Plan
     from gis_data.tables.layout import Columns
 
 FIRST_JOBS = 12
 
 
-def print_plan(summary: dict[str, Any], schedule: "Columns", switching: "Columns") -> None:
+def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns", switching: "Columns") -> None:
+    """In the dashboard's words."""
+    unit, a_day = ("hour", 24) if made.damage.in_hours else ("day", 1)
     print(
         f"{summary['town']}: {summary['damaged']:,} of {summary['components']:,} components damaged, "
         f"{summary['population']:,.0f} people, {summary['crews']:,} crew{'s' * (summary['crews'] != 1)}."
@@ -23,29 +26,29 @@ def print_plan(summary: dict[str, Any], schedule: "Columns", switching: "Columns
         print("There is nothing to repair.")
         return
     compared = {
-        "Relight's plan": summary,
+        plan_label(made.options): summary,
         "The same with no pins": summary["without_pins"],
         "The same with no switching": summary["without_switching"],
         heuristic_label(summary["baseline"]["heuristic"]): summary["baseline"],
         heuristic_label("smart"): summary["smart"],
         "The rest of the previous plan": summary.get("previous"),
     }
-    columns = {"Person-days without power": ("outage_person_days", ",.0f")}
+    columns = {"Outage (person-days)": ("outage_person_days", 1, 0)}
     if _has_priorities(summary):
-        columns["Counting priorities"] = ("weighted_outage", ",.0f")
-    columns[f"Days until {100 * summary['gamma']:g}% are served"] = ("days_to_threshold", ".4g")
+        columns["Counting priorities"] = ("weighted_outage", 1, 0)
+    columns[f"{unit.capitalize()}s to {100 * summary['gamma']:g}%"] = ("days_to_threshold", a_day, 2)
     print_table(
         ["", *columns],
         [
-            [name, *(format(each[key], form) for key, form in columns.values())]
+            [name, *(number(round(each[key] * times, places)) for key, times, places in columns.values())]
             for name, each in compared.items()
             if each
         ],
     )
     print(f"\n{_certificate(summary)}")
     travel = "" if summary["travel_km"] is None else f" Travel between jobs: {summary['travel_km']:,.0f} km."
-    last_day = number(summary["finish_day"])
-    print(f"The last repair ends on day {last_day}. Interruptions: {summary['interruptions']:,}.{travel}")
+    span = counted(summary["finish_day"] * a_day, unit)
+    print(f"All repaired in {span}. Interruptions: {summary['interruptions']:,}.{travel}")
     hours = ", ".join(f"{share}% in {number(summary[f'hours_to_{share}_percent'])} h" for share in (50, 90, 99))
     customers = f"{'About ' * summary['customers_estimated']}{summary['customers_out']:,.0f} customers are out"
     print(f"{customers}, for {summary['customer_minutes_lost']:,.0f} customer-minutes. Back: {hours}.")
@@ -53,7 +56,7 @@ def print_plan(summary: dict[str, Any], schedule: "Columns", switching: "Columns
         print(f"Crews taken off the job that they are on: {', '.join(summary['crews_moved'])}.")
     if summary["facilities"]:
         print_table(
-            ["Facility", "Back on day", "Backup days", "Counts as people", "Costs others person-days"],
+            ["Facility", "Back on day", "Backup (days)", "Priority (people)", "Cost (person-days)"],
             [
                 [
                     each["name"] or each["id"],
@@ -66,15 +69,21 @@ def print_plan(summary: dict[str, Any], schedule: "Columns", switching: "Columns
     _print_advice(summary)
     first = _first_rows(schedule, min(FIRST_JOBS, summary["crews"]))
     print_table(
-        ["Repair first", "Where", "Damage", "Crew", "From day", "To day"],
-        [[job.component, job.name, job.state, job.crew, number(job.start_day), number(job.end_day)] for job in first],
+        ["Repair first", "Where", "Damage", "Crew", f"From {unit}", f"To {unit}"],
+        [
+            [job.component, job.name, job.state, job.crew, number(job.start_day * a_day), number(job.end_day * a_day)]
+            for job in first
+        ],
         text_columns=4,
     )
     if more := len(schedule["crew"]) - len(first):
         print(f"... and {more:,} more stints, which --out FILE writes.")
     if steps := _first_rows(switching, FIRST_JOBS):
-        rows = [[step.action.capitalize(), step.id, number(step.day), f"{step.people_restored:,.0f}"] for step in steps]
-        print_table(["Switch", "Where", "On day", "People back"], rows, text_columns=2)
+        rows = [
+            [step.action.capitalize(), step.id, number(step.day * a_day), f"{step.people_restored:,.0f}"]
+            for step in steps
+        ]
+        print_table(["Step", "Switch", unit.capitalize(), "People back right after"], rows, text_columns=2)
         print(
             f"--switching-out FILE writes all {len(switching['day']):,} steps. "
             "They are proposals: voltage and protection are not modelled."
@@ -90,7 +99,7 @@ def _print_advice(summary: dict[str, Any]) -> None:
     if groups := summary["groups"]:
         rows = [[each["group"], f"{each['people']:,.0f}", f"{each['mean_wait_hours']:,.1f}"] for each in groups]
         town = ["The whole town", f"{summary['population']:,.0f}", f"{groups[0]['town_mean_wait_hours']:,.1f}"]
-        print_table(["Group", "People", "Mean wait, hours"], [*rows, town])
+        print_table(["Group", "People", "Mean wait (hours)"], [*rows, town])
     if cost := summary["weight_cost"]:
         print(f"The groups' weights add {max(0, cost['extra_person_days']):,.0f} person-days to the town's outage.")
     if gains := summary["crew_gains"]:
@@ -118,8 +127,8 @@ def _certificate(summary: dict[str, Any]) -> str:
         measure = "outage, counting priorities" if _has_priorities(summary) else "outage"
         bound = f"{summary['lower_bound']:,.0f} person-days"
     if summary["optimal"]:
-        return f"Proven the best possible for {measure}, {steps}."
+        return f"Proven optimal for {measure}, {steps}."
     if summary["gap"] is None:
         return f"Relight could not prove how close this is to the best possible for {measure}."
-    gap = max(summary["gap"], 0.0001)  # never "within 0.00%" without a proof
-    return f"Within {gap:.2%} of the best possible for {measure}, which is at least {bound}, {steps}."
+    gap = max(gap_percent(summary["gap"]), 0.1)  # never "within 0.0%" without a proof
+    return f"Within {gap:,.1f}% of the best possible for {measure}, which is at least {bound}, {steps}."

@@ -41,6 +41,14 @@ export class Camera {
     this.moved();
   }
 
+  /** Go to the first of these points, unless one is in view. @param {number[][]} points */
+  reveal(points) {
+    const [across, down] = [this.width, this.height].map((pixels) => pixels / 2 / this.scale);
+    if (!points.length || points.some(([x, y]) => Math.abs(x - this.x) < across && Math.abs(y - this.y) < down)) return;
+    [this.x, this.y] = points[0];
+    this.moved();
+  }
+
   /** The point under these pixels stays there. @param {number} factor */
   zoomBy(factor, x = this.width / 2, y = this.height / 2) {
     this.pan(this.width / 2 - x, this.height / 2 - y);

@@ -5,7 +5,7 @@ import { element, load, write } from "./dom.js";
 import { Pane } from "./pane.js";
 import { listDay, Player, today } from "./player.js";
 
-/** @import { Component, Data } from "./types.js" */
+/** @import { Component, Data, Layer } from "./types.js" */
 
 /** Maps side by side that pan and zoom together, with a player if they have a timeline. */
 class Maps {
@@ -37,7 +37,7 @@ class Maps {
       Object.assign(this.camera, { width: contentRect.width, height: contentRect.height }).moved();
       this.paint();
     }).observe(this.panes[0].surface);
-    this.plan = "";
+    this.plan = this.marks = "";
   }
 
   /** @param {Data} data */
@@ -59,7 +59,10 @@ class Maps {
     if (timeline && (timeline !== this.player.timeline || data.plan !== this.plan)) {
       this.player.show(timeline, data.plan === this.plan ? this.player.day : -1);
     }
-    this.plan = data.plan ?? "";
+    /** @type {Layer[]} */
+    const newMarks = data.marks !== this.marks && marks ? marks : [];
+    this.camera.reveal(newMarks.findLast((layer) => layer.shapes.length)?.shapes.flat() ?? []);
+    [this.plan, this.marks] = [data.plan ?? "", data.marks ?? ""];
     this.paint();
     this.root.ariaBusy = "false";
   }

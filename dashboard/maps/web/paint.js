@@ -64,13 +64,14 @@ export function paintGrid(pen, camera, layer, style) {
 }
 
 /**
- * In order, as far as they fit, so more appear as the map is zoomed.
+ * In order, as far as they fit, so more appear as the map is zoomed. Returns the boxes of the sites' names.
  * @param {Pen} pen @param {Camera} camera @param {Layer} layer @param {{ink: string, paper: string}} colours
  */
 export function paintLabels(pen, camera, layer, { ink, paper }) {
   const [scale, left, top] = camera.transform;
   /** @type {number[][]} */
   const taken = [];
+  const sites = [];
   Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: 3, lineJoin: "round" });
   for (const [row, text] of layer.texts.entries()) {
     const [[east, south]] = layer.shapes[row];
@@ -86,6 +87,7 @@ export function paintLabels(pen, camera, layer, { ink, paper }) {
     );
     if (y === undefined) continue;
     taken.push([x, y, across, down]);
+    if (!faint) sites.push([x, y, across, down]);
     pen.save();
     pen.translate(x, y);
     pen.rotate(angle);
@@ -95,13 +97,15 @@ export function paintLabels(pen, camera, layer, { ink, paper }) {
     pen.fillText(text, 0, 0);
     pen.restore();
   }
+  return sites;
 }
 
 /**
  * A badge beside each crew's spot, clear of the others, with a ring that closes as its job goes on.
  * @param {Pen} pen @param {Camera} camera @param {Activity[]} crews @param {number} day @param {string} colour
+ * @param {number[][]} names boxes to keep off
  */
-export function paintCrews(pen, camera, crews, day, colour) {
+export function paintCrews(pen, camera, crews, day, colour, names) {
   const [scale, left, top] = camera.transform;
   const now = crews.filter(({ start, end }) => start <= day + INSTANT && day + INSTANT < end);
   const spread = now.length <= MOST_SPREAD;
@@ -116,6 +120,8 @@ export function paintCrews(pen, camera, crews, day, colour) {
     for (let turn = 0; spread; turn++) {
       const [reach, angle] = [BADGE_RADIUS * Math.sqrt(3.5 + turn), 2.4 * turn + 0.9];
       Object.assign(badge, { x: x + reach * Math.cos(angle), y: y + reach * Math.sin(angle) });
+      const over = ([a, b, c, d] = names[0]) => Math.abs(badge.x - a) < c && Math.abs(badge.y - b) < d + BADGE_RADIUS - 2;
+      if (turn < 12 && names.some(over)) continue;
       if (badges.every((other) => Math.hypot(other.x - badge.x, other.y - badge.y) > 2 * BADGE_RADIUS + 1)) break;
     }
     badges.push(badge);

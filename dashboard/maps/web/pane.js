@@ -20,6 +20,8 @@ export class Pane {
     this.marks = [];
     /** @type {Badge[]} */
     this.badges = [];
+    /** @type {number[][]} */
+    this.names = [];
     this.day = this.changesDrawn = 0;
     this.stale = true;
     this.canvases = ["streets", "network", "crews"].map((name) => element("canvas", { class: name }));
@@ -88,7 +90,7 @@ export class Pane {
       for (const layer of [...sheet.layers, ...this.marks].filter((layer) => layer.kind !== "labels")) {
         (layer.kind === "grid" ? paintGrid : paintShapes)(pen, camera, layer, stylesOn(layer, day));
       }
-      for (const layer of labels) paintLabels(pen, camera, layer, colours);
+      this.names = labels.flatMap((layer) => paintLabels(pen, camera, layer, colours));
       this.tip.hidden = true;
     }
     this.badges = paintCrews(
@@ -97,6 +99,7 @@ export class Pane {
       sheet.crews,
       Math.max(day, 0),
       look.getPropertyValue("--st-primary-color"),
+      this.names,
     );
     Object.assign(this, { day, changesDrawn: changes, stale: false });
   }

@@ -3,8 +3,7 @@ import { INSTANT } from "./paint.js";
 
 /** @import { Listing, Timeline } from "./types.js" */
 
-const REPLAY_SECONDS = 18;
-const SHAKING_SECONDS = 1;
+const [SHAKING_SECONDS, BUSY_SECONDS, LAST_SECONDS] = [1, 13, 4];
 const MOST_LISTED = 60;
 
 /** The day that the page shows. Whatever follows it listens for "relight-day". */
@@ -15,7 +14,7 @@ export class Player {
   /** @param {() => void} moved @param {(day: number) => void} carryOn */
   constructor(moved, carryOn) {
     /** @type {Timeline} */
-    this.timeline = { days: [0], labels: [""], served: [], carryOn: false };
+    this.timeline = { days: [0], charted: 0, busy: 0, labels: [""], served: [], carryOn: false };
     this.moved = moved;
     this.position = 0; // in steps, and between two while it plays
     this.frame = 0;
@@ -63,10 +62,13 @@ export class Player {
 
   start() {
     const last = this.timeline.days.length - 1;
+    const busy = this.timeline.days.findLastIndex((day) => day <= this.timeline.busy) + 1;
+    const slow = Math.max(busy / BUSY_SECONDS, 1.5);
+    const quick = Math.max((last - busy) / LAST_SECONDS, slow);
     let before = performance.now();
     if (this.position >= last) this.position = 0;
     const advance = () => {
-      const stepsASecond = this.day < 0 ? 1 / SHAKING_SECONDS : Math.max(last / REPLAY_SECONDS, 2);
+      const stepsASecond = this.day < 0 ? 1 / SHAKING_SECONDS : this.step < busy ? slow : quick;
       this.position += (stepsASecond * Math.min(performance.now() - before, 500)) / 1000;
       before = performance.now();
       if (this.position >= last || !this.root.isConnected) return this.seek(Math.min(this.step, last));
@@ -77,7 +79,7 @@ export class Player {
   }
 
   paint() {
-    const { labels, days } = this.timeline;
+    const { labels, charted } = this.timeline;
     write(this.play, this.frame ? "Pause" : "Play"); // one button, so that it keeps the focus
     this.play.classList.toggle("playing", this.frame > 0);
     write(this.label, labels[this.step]);
@@ -85,7 +87,7 @@ export class Player {
     this.slider.ariaValueText = labels[this.step];
     const day = Math.max(this.day, 0);
     const label = labels[this.day < 0 ? 1 : this.step];
-    Object.assign(today, { day, label, share: day / (days[days.length - 1] || 1) });
+    Object.assign(today, { day, label, share: Math.min(day / (charted || 1), 1) });
     dispatchEvent(new Event("relight-day"));
   }
 }
@@ -111,11 +113,13 @@ export function listDay(root, listings, report) {
       if (!rows.length && !none) return [];
       const head = element("tr", {}, ...heads.map((text) => element("th", {}, text)));
       const more = shown[index].length - rows.length;
-      return [
+      return element(
+        "section",
+        {},
         element("h4", {}, title.replace("{}", today.label)),
         rows.length ? element("table", {}, head, ...rows) : element("p", {}, none),
         more ? element("p", {}, `And ${more.toLocaleString("en")} more.`) : "",
-      ];
+      );
     });
     root.replaceChildren(...parts);
   };

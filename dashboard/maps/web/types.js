@@ -44,6 +44,8 @@
  *
  * @typedef {object} Timeline
  * @property {number[]} days of each step. The first may be -1, for the earthquake itself.
+ * @property {number} charted the last day of the curves
+ * @property {number} busy the day by which nearly everyone is back
  * @property {string[]} labels of each step
  * @property {string[][]} served on each side, at each step
  * @property {boolean} carryOn

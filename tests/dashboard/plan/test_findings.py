@@ -8,9 +8,9 @@ import pytest
 from dashboard.plan import findings
 from dashboard.tab.inputs import Inputs
 from dashboard.tab.links import read_link, write_link
-from dashboard.widgets.text import gap_percent
 from engine.options import Crews, Options
 from engine.recovery.planner import make_plan
+from engine.words import gap_percent
 from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
