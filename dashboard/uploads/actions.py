@@ -1,6 +1,7 @@
 """What each upload does to the tab. Each says what it read, or raises InputError and changes nothing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,11 @@ from gis_data.event.crews import read_crews
 from gis_data.event.damage_reader import read_damage
 from gis_data.event.priority_list import read_priority_list
 from gis_data.event.shakemap_reader import read_shakemap
-from gis_data.importers import ImportReport, import_network
+from gis_data.importers import Imported, import_network
 from gis_data.importers.placing import placed
 from gis_data.saved.scenario_file import read_scenario
 from gis_data.town.reader import read_community
+from gis_data.town.sources import NotYetImported
 
 CREWS_FIRST = "This report names other crews. Upload your roster under Crews, just below, and then the report again."
 
@@ -46,8 +48,11 @@ def crew_facts(crews: Crews) -> str:
 
 
 def bring_town(uploads: Sequence[Upload]) -> str:
-    with saved(uploads, "Your town") as path:
-        town = read_community(path)
+    try:
+        with saved(uploads, "Your town") as path:
+            town = read_community(path)
+    except NotYetImported:
+        return import_town(uploads)
     return f"Read {town.name}: {town_facts(town)}.{_change_town(town)}"
 
 
@@ -63,11 +68,11 @@ def import_town(uploads: Sequence[Upload], **options: Any) -> str:
     return f"Imported {town.name}: {town_facts(town)}.{dropped} Read the report below before you plan."
 
 
-def import_report() -> ImportReport | None:
-    """The report of the import that made the current town, if one did."""
+def last_import() -> Imported | None:
+    """The import that made the current town, if one did."""
     imported = st.session_state.get("imported")
     if imported and imported.community.network.ids is state.inputs().community.network.ids:
-        return imported.report
+        return imported
     st.session_state.pop("imported", None)
     return None
 
@@ -83,13 +88,15 @@ def _change_town(town: Community) -> str:
 
 def place_town(at: tuple[float, float], unit_m: float) -> str:
     old = state.inputs()
-    town, what_was_done = placed(old.community, at, unit_m)
+    imported = last_import()
+    town, marks, what_was_done = placed(old.community, at, unit_m, imported.marks if imported else ())
     state.set_community(town)
     state.set_damage(old.damage)
     state.set_priority_list(old.priority_list)
     state.choose(heuristic=old.options.heuristic, serve=old.options.serve, priorities=old.options.priorities)
-    if report := import_report():
-        report.notes.append(f"After the import: {what_was_done}")
+    if imported:
+        imported.report.notes.append(f"After the import: {what_was_done}")
+        st.session_state["imported"] = replace(imported, community=town, marks=marks)
     return what_was_done
 
 

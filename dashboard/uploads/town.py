@@ -10,17 +10,24 @@ from dashboard.tab.downloads import offer_download
 from dashboard.tab.launch import LAUNCH
 from dashboard.tab.links import read_setting
 from dashboard.uploads import actions
+from dashboard.uploads.guesses import guesses_map
 from dashboard.uploads.rows import Row, row
 from dashboard.widgets.text import escape
 from engine.community import Community
 from engine.errors import InputError
-from gis_data.importers import DEFAULT_SNAP_M, Imported, ImportReport
+from gis_data.importers import DEFAULT_SNAP_M, Imported
 from gis_data.tables.files import zip_bytes
 from gis_data.town.testbed import load_gilroy
 from gis_data.town.writer import community_files, community_workbook
 
 PLACE_LABEL, PLACE_EXAMPLE = "Middle (longitude, latitude)", "-121.57, 37.0"
-UNIT_LABEL, UNIT_HELP = "Metres in one unit of x and y", "A foot is 0.3048."
+UNIT_LABEL, UNIT_HELP = "Metres in one unit of x and y", "A foot is 0.3048 (`--unit-m`)."
+CHOICES = {
+    "id_column": ("Id column", "The column with the ids that your damage reports use (`--id-column`)."),
+    "state_column": ("State column", "The column that says what is open, as in POSITION=0 (`--state-column`)."),
+    "customers_column": ("Customers column", "The column that counts customers (`--customers-column`)."),
+    "sources": ("Sources", "Their ids, as in S1,S2, or a column's values, as in TYPE=SUBSTATION (`--sources`)."),
+}
 
 
 def render() -> None:
@@ -34,8 +41,8 @@ def render() -> None:
         with this.right:
             this.uploader("A zip, workbook, GeoPackage or all its CSV files", actions.bring_town, True)
         with st.container():
-            if report := actions.import_report():
-                _report(town, report)
+            if imported := actions.last_import():
+                _report(imported)
         with st.container():
             if not town.geographic:
                 _place_form(this, town)
@@ -62,7 +69,7 @@ def _import_form(this: Row) -> None:
     with st.form("import", border=False):
         with st.container(key="upload-import"):
             uploads = st.file_uploader(
-                "OpenDSS (.dss), pandapower (.json), GeoJSON, Shapefile or GeoPackage. "
+                "OpenDSS (.dss), pandapower (.json), GeoJSON, Shapefile, GeoPackage, or tables of nodes and edges. "
                 "Choose all of the files, or a zip if they lie in several folders.",
                 accept_multiple_files=True,
                 key="files-import",
@@ -79,15 +86,22 @@ def _import_form(this: Row) -> None:
         )
         unit_m = second.number_input(UNIT_LABEL, value=None, format="%g", placeholder="Estimated", help=UNIT_HELP)
         crs = third.text_input(
-            "Coordinate system", placeholder="From the file", help="For a file that names none, as in EPSG:2227."
+            "Coordinate system",
+            placeholder="From the file",
+            help="Where the file has none that fits, as in EPSG:2227 (`--crs`).",
         )
         snap_m = third.number_input(
             "Join gaps up to (m)",
             value=DEFAULT_SNAP_M,
             step=1.0,
             format="%g",
-            help="The widest gap between GIS lines that counts as a connection.",
+            help="The widest gap to bridge, to reach GIS lines that have no supply otherwise (`--snap-m`).",
         )
+        with st.expander("Which columns of GIS layers are what"):
+            choices = {
+                name: column.text_input(label, placeholder="Found by itself", help=told).strip() or None
+                for column, (name, (label, told)) in zip(st.columns(len(CHOICES)), CHOICES.items(), strict=True)
+            }
         this.submit_button(
             "Import",
             "import-network",
@@ -99,17 +113,20 @@ def _import_form(this: Row) -> None:
                 crs=crs.strip() or None,
                 unit_m=unit_m,
                 snap_m=snap_m,
+                **choices,
             ),
         )
 
 
-def _report(town: Community, report: ImportReport) -> None:
+def _report(imported: Imported) -> None:
+    report = imported.report
     with st.expander(f"What the import of {escape(report.source)} did", expanded=True):
+        guesses_map(imported)
         st.markdown("\n".join(f"- {escape(note)}" for note in report.notes))
         with st.expander("The whole report, with its counts and lists"):
             st.code(report.text(), language=None, wrap_lines=True, height=320)
         with st.container(horizontal=True, gap="xsmall"):
-            offer_download("Imported town", ".zip", lambda: zip_bytes(Imported(town, report).files()))
+            offer_download("Imported town", ".zip", lambda: zip_bytes(imported.files()))
             offer_download("Report", "-import.txt", lambda: report.text().encode())
 
 

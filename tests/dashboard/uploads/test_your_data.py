@@ -24,7 +24,8 @@ from gis_data.town.testbed import load_gilroy
 from gis_data.town.writer import community_workbook
 from tests.dashboard.browsing import click, download, enter, open_tab, settle, visit
 from tests.dashboard.test_browser import maps
-from tests.dashboard.test_pages import labelled, plain, run_page
+from tests.dashboard.test_pages import labelled, maps_on, plain, run_page
+from tests.gis_data.importers.drawing import RING, SUBSTATION, layer, line
 
 MARKUP = "=1+1 <b>x</b> [a](b)"
 MASTER = b"New Circuit.hill bus1=a basekv=12\nRedirect Lines.dss\nNew Load.farm bus1=c kw=100\n"
@@ -145,12 +146,28 @@ def test_a_model_of_several_files_is_imported_and_then_placed(app):
     app.button(key="place-town").click().run()
     assert loaded(app).community.network.y.mean() == pytest.approx(37)
     assert loaded(app).damage.count == 1
+    (source,) = app.session_state["imported"].marks
+    assert source.path[0] == pytest.approx((loaded(app).community.network.x[0], loaded(app).community.network.y[0]))
+
+
+def test_layers_in_the_town_box_are_imported_and_the_guesses_are_drawn(app):
+    extra = line("gap", (103, 0), (200, 0), POS="x"), line("lost", (900, 0), (900, 50), POS="x")
+    files = {"grid.geojson": layer(SUBSTATION, *RING, *extra).to_json(to_wgs84=True, drop_id=True).encode()}
+    bring(app, "town", {"grid.zip": zip_bytes(files)})
+    assert "What the import guessed" in maps_on(app)
+    legend = "".join(each.proto.body for each in app.get("html"))
+    assert all(f"{words} (1)" in legend for words in ("no supply", "Source", "opened by Relight", "Joined by Relight"))
+
+    stage(app, "import", files)
+    labelled(app.text_input, "State column").set_value("POS=x")
+    app.button(key="import-network").click().run()
+    assert not any(mark.kind == "island" for mark in app.session_state["imported"].marks)
 
 
 def test_a_shapefile_needs_its_parts_together(app, tmp_path):
     shapes = [shapely.LineString([(-121.5, 37), (-121.5, 37.01)]), shapely.Point(-121.5, 37)]
-    for layer, shape in zip(("lines", "substations"), shapes, strict=True):
-        gpd.GeoDataFrame({"id": [f"[a](b) {layer}"]}, geometry=[shape], crs=4326).to_file(tmp_path / f"{layer}.shp")
+    for name, shape in zip(("lines", "substations"), shapes, strict=True):
+        gpd.GeoDataFrame({"id": [f"[a](b) {name}"]}, geometry=[shape], crs=4326).to_file(tmp_path / f"{name}.shp")
     parts = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
     stage(app, "import", {"lines.shp": parts["lines.shp"]})
     app.button(key="import-network").click().run()
@@ -177,7 +194,7 @@ def test_placing_keeps_distances_and_outlines(example_folder):
     town = read_community(example_folder / "town")
     zones = replace(town.zones, x=np.zeros(3), y=np.zeros(3), geometry=("", shapely.box(-9, -9, 9, 9).wkt, ""))
     network = replace(town.network, x=np.zeros(8), y=np.linspace(-5_000, 5_000, 8))
-    moved, _ = placed(replace(town, network=network, zones=zones, geographic=False), (20, 0), unit_m=0.5)
+    moved, *_ = placed(replace(town, network=network, zones=zones, geographic=False), (20, 0), unit_m=0.5)
     assert np.ptp(moved.network.y) == pytest.approx(5 / 110.574, rel=1e-4)  # km in a degree at the equator
     assert shapely.from_wkt(moved.zones.geometry[1]).contains(shapely.Point(moved.zones.x[1], moved.zones.y[1]))
     assert moved.zones.geometry[0] == "" and moved.geographic
