@@ -58,6 +58,7 @@ def read_from(book: Book, titles: Sequence[str], layout: Layout) -> Table:
 def read_sheet(book: Book, title: str, layout: Layout) -> Table:
     view, name = book.view(title), f"{book.name}, {book.part} {title}"
     table = _table_of(view.filled_down(book.rows(title, layout)), layout, name, None, view.hidden_columns)
+    table.warnings += book.warnings
     if hidden := sorted(view.hidden_rows.intersection(table.row_numbers)):
         table.warnings.append(
             f"{name}, row {hidden[0]}: {counted(len(hidden), 'hidden or filtered row')} of the table "

@@ -46,7 +46,7 @@ def community_from_tables(name: str, tables: Mapping[str, Table]) -> Community:
         ties=read_ties(ties, one, other, network),
         fault_rates=read_fault_rates(tables["fault_rates"]),
         background=read_background(tables["background"], geographic),
-        warnings=tuple(warning for table in tables.values() for warning in table.warnings),
+        warnings=tuple(dict.fromkeys(warning for table in tables.values() for warning in table.warnings)),
     )
     raise_problems(*tables.values())
     return community

@@ -41,23 +41,35 @@ class Connections:
         self.wiring = Wiring(shapes, _node_names(self.lines, self.report))
 
     def add_substations(self, substations: list[Feature]) -> None:
-        reach_m, closed = max(SUBSTATION_REACH_M, self.snap_m), np.flatnonzero(self.is_closed)
-        index, too_far = shapely.STRtree(self.wiring.lines[closed]), []
+        """Those that the file joins to lines come first, so that no guess takes their lines from them."""
+        wiring, apart = self.wiring, []
         for substation in substations:
-            shape, node = substation.geometry, self.wiring.new_node(substation.geometry.centroid)
-            nearest, (gap_m, *_) = index.query_nearest(shape, return_distance=True)
-            if (own := substation.text(words.NODE_COLUMNS)) in self.wiring.node_called:
-                meets, gap_m = [self.wiring.node_called[own]], 0
-            elif gap_m > reach_m:
+            own = wiring.node_called.get(substation.text(words.NODE_COLUMNS))
+            if meets := self._nodes_within(substation.geometry) if own is None else [own]:
+                self._add_source(substation, meets, 0)
+            else:
+                apart.append(substation)
+        if apart:
+            self._add_substations_apart(apart)
+        self.sources.sort(key=lambda source: (source[0].layer, source[0].number))
+
+    def _add_substations_apart(self, substations: list[Feature]) -> None:
+        wiring, reach_m, closed = self.wiring, max(SUBSTATION_REACH_M, self.snap_m), np.flatnonzero(self.is_closed)
+        drawn = [terminal for _, terminal in self.sources]
+        dark = set((Supply(wiring, self.is_closed, drawn, []).dark_lines if drawn else closed).tolist())
+        index, too_far, needless = shapely.STRtree(wiring.lines[closed]), [], []
+        for substation in substations:
+            shape = substation.geometry
+            gap_m = index.query_nearest(shape, return_distance=True)[1][0]
+            near = dark.intersection(closed[index.query(shape, predicate="dwithin", distance=gap_m + SLIP_M)].tolist())
+            if gap_m > reach_m:
                 too_far.append((substation, gap_m))
-                continue
-            elif not (meets := self._nodes_within(shape)) or gap_m > TOUCHING_M:
-                _, _, place = min(nearest_place(self.wiring, line, shape) for line in closed[nearest].tolist())
-                meets.append(self.wiring.node_at(place))
-                self._mark(substation.name, place[0], gap_m, shape.centroid, self.wiring.point_at(place))
-            for other in meets:
-                self.wiring.join(node, other)
-            self.sources.append((substation, Terminal(shape, node, gap_m)))
+            elif not near:
+                needless.append(f"{substation.name}, {gap_m:,.1f} m from one")
+            else:
+                _, gap_m, place = min(nearest_place(wiring, line, shape) for line in near)
+                self._add_source(substation, [wiring.node_at(place)], gap_m)
+                self._mark(substation.name, place[0], gap_m, shape.centroid, wiring.point_at(place))
         if not self.sources:
             cure = f"Move it to within {reach_m:g} m, or check the layers' coordinate systems."
             raise InputError(
@@ -66,6 +78,17 @@ class Connections:
         self.report.note_each(
             f"Substations left out, being over {reach_m:g} m from any line", (s.name for s, _ in too_far)
         )
+        self.report.note_each(
+            "Substations left out, as they touch no line and the nearest has supply without them",
+            needless,
+            "If one is a source, move it onto its line.",
+        )
+
+    def _add_source(self, substation: Feature, meets: list[int], gap_m: float) -> None:
+        node = self.wiring.new_node(substation.geometry.centroid)
+        for other in meets:
+            self.wiring.join(node, other)
+        self.sources.append((substation, Terminal(substation.geometry, node, gap_m)))
 
     def _nodes_within(self, shape: Any) -> list[int]:
         """Where lines touch a point, or end in a yard. Of ends that the yard's own lines join, one will do."""

@@ -85,8 +85,9 @@ class _Buses:
 
     def at(self, found: Found, terminal: int) -> int:
         name = found["buses"][terminal]
-        node = next((node for node in found["nodes"][terminal] if (name, node) in self.live), 0)
-        return self._apart.get((name, node), self.number.get(name, -1))
+        nodes = [*closed_nodes(found, terminal), *((name, node) for node in found["nodes"][terminal])]
+        first_live = next(filter(self.live.__contains__, nodes), (name, 0))
+        return self._apart.get(first_live, self.number.get(name, -1))
 
 
 def _phase_voltages(sources: list[Found], series: list[Found]) -> dict[str, float]:

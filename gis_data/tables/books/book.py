@@ -41,6 +41,7 @@ class Book:
     titles: list[str]
     hidden: frozenset[str] = frozenset()
     part = "sheet"
+    warnings: tuple[str, ...] = ()
 
     def rows(self, title: str, layout: Layout) -> Iterator[Row]:
         raise NotImplementedError

@@ -1,6 +1,7 @@
 """Old Excel files (.xls) and OpenDocument spreadsheets (.ods), through calamine."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -13,6 +14,8 @@ from gis_data.tables.layout import MAX_COLUMNS, Cell, Layout, Row, as_cell
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 ODS_CONTENT = "content.xml"
 MAX_CELLS = 50_000_000  # calamine holds every cell up to the last that is filled
+# A formula's record with no result. Excel stores the result "" so, and other programs what they did not calculate.
+_XLS_EMPTY_FORMULA = re.compile(rb"(?s)\x06\0.{8}\x03.{5}\xff\xff")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
@@ -29,6 +32,9 @@ class OtherWorkbook(Book):
                 self._look_over(checked_zip(data, name).open(ODS_CONTENT))
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if data.startswith(XLS_SIGNATURE) and _XLS_EMPTY_FORMULA.search(data):
+            cure = "If they should have one, open the file in a spreadsheet and save it."
+            self.warnings = (f"{name}: formulas that show no value were read as empty cells. {cure}",)
         self.titles = [sheet.name for sheet in sheets]
         self.hidden = frozenset(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
 

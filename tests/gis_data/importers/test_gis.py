@@ -1,39 +1,14 @@
 import json
 
-import geopandas
 import networkx
 import numpy as np
 import pytest
 import shapely
-from shapely import LineString, MultiLineString, Point
+from shapely import MultiLineString
 
 from gis_data.importers import import_network
+from tests.gis_data.importers.drawing import RING, SUBSTATION, UTM, imported_from, layer, line, point
 from tests.gis_data.importers.support import assert_reads_back, parents, people, refusal, ties, write, zipped
-
-UTM = "EPSG:32610"
-GILROY = (627_000, 4_096_000)
-
-
-def layer(*features):
-    """Features as (geometry in metres, columns)."""
-    shapes = shapely.transform([shape for shape, _ in features], lambda xy: xy + GILROY)
-    return geopandas.GeoDataFrame([columns for _, columns in features], geometry=shapes, crs=UTM)
-
-
-def line(name, *points, **columns):
-    return LineString(points), {"id": name, **columns}
-
-
-def point(name, x, y, **columns):
-    return Point(x, y), {"id": name, **columns}
-
-
-SUBSTATION = point("S", 0, 0, kind="substation")
-
-
-def imported_from(folder, *features, **options):
-    path = write(folder, {"grid.geojson": layer(*features).to_json(to_wgs84=True, drop_id=True)}) / "grid.geojson"
-    return import_network(path, **options)
 
 
 def town():
@@ -83,9 +58,6 @@ def test_layers_in_any_format_and_mixed_systems_give_one_town(tmp_path, form):
     for said in ("Line island", "Customer d", "1 in poles", "lateral by 2.00 m to trunk", "Llagas by 20.00 m"):
         assert said in report.text()
     assert_reads_back(community, tmp_path / "town")
-
-
-RING = [line("a", (0, 0), (100, 0)), line("b", (100, 0), (100, 100)), line("c", (100, 100), (0, 400), (0, 0))]
 
 
 def test_a_ring_is_opened_far_from_the_substation(tmp_path):
