@@ -50,6 +50,7 @@ def town_map(
     if "Network" in overlays:
         colour = theme.DARK if field and ground.ramp != theme.SHAKING_RAMP else theme.DEAD_LINE  # on pale, or on clear
         parts.append((network_layers(shapes, colour), [legend.swatch("line", colour, "Power line")]))
+        parts += [_ties(shapes)] if len(community.ties) else []
     if "Damage" in overlays and damage:
         parts.append(_damage(shapes, damage))
     epicentre = source.rupture().epicentre if isinstance(source, Earthquake) else source and source.epicentre
@@ -62,6 +63,13 @@ def town_map(
     layers = [layer for drawn, _ in parts for layer in drawn]
     draw(community, layers, extent, "The town and its shaking", int(np.clip(0.8 * width, 340, 620)))
     legend.show(*(entry for _, entries in parts for entry in entries))
+
+
+def _ties(shapes: Shapes) -> Drawn:
+    ends, style = shapes.tie_ends(), {"fill": theme.PAPER, "stroke": theme.OTHER_WAY, "width": 1.4, "square": True}
+    tips = [f"{key}\nTie, normally open" for key in shapes.community.ties.ids]
+    marks = Layer("dots", spots((ends[:, :2] + ends[:, 2:]) // 2), [style], sizes=3.5, texts=tips)
+    return [marks], [legend.swatch("tie", theme.PAPER, "Open tie")]
 
 
 def _damage(shapes: Shapes, damage: Damage) -> Drawn:

@@ -76,7 +76,7 @@ def _headline(town: Community, damage: Damage | None, source: Earthquake | Shake
         return f"{town.name} has {counted(len(town.zones), 'zone')} on {counted(len(town.network), 'component')}."
     share = f"{share_of(damage.count, len(town.network))} of {town.name}’s network"
     if damage.hands_on:  # a few faults are no share worth telling
-        share = f"{counted(damage.count, 'part')} of the network of {town.name}"
+        share = f"{damage.count:,} of the {counted(len(town.network), 'component')}"
     if not source:
         return f"The damage report has {share} in need of repair."
     if isinstance(source, ShakeMap):

@@ -2,20 +2,16 @@
 
 from functools import partial
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 from dashboard.tab import state
 from dashboard.tab.downloads import offer_download
 from dashboard.tab.inputs import Inputs
-from dashboard.uploads import actions, town
+from dashboard.uploads import actions, damage, town
 from dashboard.uploads.rows import row
 from dashboard.widgets.text import escape
-from engine.damage import damage_from_states
 from engine.words import counted, listed
 from gis_data.event.crews import crews_table
-from gis_data.event.damage_writer import damage_table
 from gis_data.event.priority_list import priority_template
 from gis_data.saved.scenario_file import SUFFIX, scenario_bytes
 
@@ -29,31 +25,12 @@ def render() -> None:
     )
     with st.container(gap="xsmall"):
         town.render()
-        _damage(inputs)
+        damage.render_report()
         _crews(inputs)
         _priority_list(inputs)
         _shakemap(inputs)
+        damage.render_fault_rates()
         _scenario(inputs)
-
-
-def _damage(inputs: Inputs) -> None:
-    community, report = inputs.community, inputs.damage
-    if report:
-        now = f"{actions.damage_facts(report)}."
-    elif community.geographic:
-        now = f"None, so damage is sampled from the {'ShakeMap' if inputs.shakemap else 'earthquake in the sidebar'}."
-    else:
-        now = "None yet. This town needs one before it can be planned."
-
-    def template() -> pd.DataFrame:
-        damage = report or damage_from_states(community, np.zeros(len(community.network), np.int64))
-        return damage_table(community, damage, every_component=True)
-
-    with row("damage", "Damage report", now, bool(report)) as this, this.right:
-        this.templates(template)
-        if report:
-            this.remover(state.set_damage)
-        this.uploader("A table of each damaged `component` and its `state`", actions.bring_damage)
 
 
 def _crews(inputs: Inputs) -> None:

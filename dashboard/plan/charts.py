@@ -143,13 +143,14 @@ def _nights(plan: Plan, crews: range, first_day: float, last_day: float) -> tupl
 
 
 def damage_bars(damage: Damage) -> go.Figure:
-    """How many components are in each state."""
+    """How many components are in each state. A few faults would not show beside all that is sound."""
+    shown = slice(bool(damage.hands_on), None)
     counts = np.bincount(np.where(damage.repair_days > 0, damage.state, 0), minlength=len(STATES))
     bars = go.Bar(
-        x=counts,
-        y=[state.capitalize() for state in STATES],
+        x=counts[shown],
+        y=[state.capitalize() for state in STATES[shown]],
         orientation="h",
-        marker_color=list(theme.STATE_COLOURS.values()),
+        marker_color=list(theme.STATE_COLOURS.values())[shown],
         texttemplate="%{x:,}",
         textposition="outside",
         cliponaxis=False,

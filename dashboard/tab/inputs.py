@@ -65,8 +65,13 @@ class Inputs:
 
     def source_of(self, table: str) -> Hashable:
         """What an editor's rows are made from. Its draft means nothing once that changes."""
-        sample = self.shakemap or self.earthquake, self.options.seed, self.options.damage_model
+        sample = self.shakemap or self.earthquake, self.options.seed, self.options.damage_model, self.own_rates
         return self.community.network, {"damage": self.damage or sample, "crews": self.options.crews}.get(table)
+
+    @property
+    def own_rates(self) -> Hashable:
+        """The town's own fault rates, where damage is drawn by them."""
+        return None if self.damage else frozenset(self.community.fault_rates.own.items())
 
     @property
     def named_crews(self) -> bool:

@@ -113,7 +113,8 @@ def _search_key(damage: Damage | None = None) -> Hashable:
     options = current_scenario().options
     start = options.start if any(options.crews.shifts) else None
     options = replace(options, start=start, uncertainty=0, time_limit=Options.time_limit)
-    return inputs().community.network, damage or current_scenario().event, options, inputs().earlier
+    event = damage or inputs().damage or (current_scenario().event, inputs().own_rates)
+    return inputs().community.network, event, options, inputs().earlier
 
 
 def _beside_heuristic(plan: Plan, progress: Progress) -> Plan:

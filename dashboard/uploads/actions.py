@@ -15,7 +15,6 @@ from engine.errors import InputError
 from engine.options import Crews
 from engine.words import counted, listed, number
 from gis_data.event.crews import read_crews
-from gis_data.event.damage_reader import read_damage
 from gis_data.event.priority_list import read_priority_list
 from gis_data.event.shakemap_reader import read_shakemap
 from gis_data.importers import Imported, import_network
@@ -23,8 +22,6 @@ from gis_data.importers.placing import placed
 from gis_data.saved.scenario_file import read_scenario
 from gis_data.town.reader import read_community
 from gis_data.town.sources import NotYetImported
-
-CREWS_FIRST = "This report names other crews. Upload your roster under Crews, just below, and then the report again."
 
 
 def town_facts(town: Community) -> str:
@@ -98,19 +95,6 @@ def place_town(at: tuple[float, float], unit_m: float) -> str:
         imported.report.notes.append(f"After the import: {what_was_done}")
         st.session_state["imported"] = replace(imported, community=town, marks=marks)
     return what_was_done
-
-
-def bring_damage(uploads: Sequence[Upload]) -> str:
-    town, crews = state.inputs().community, state.inputs().options.crews
-    with saved(uploads) as path:
-        try:
-            damage = read_damage(path, town, crews)
-        except InputError as error:
-            if any("one of the crews" in problem for problem in error.problems):
-                raise InputError(CREWS_FIRST, *error.problems) from None
-            raise
-    state.set_damage(damage)
-    return f"Read {path.name}: {damage_facts(damage)}."
 
 
 def bring_crews(uploads: Sequence[Upload]) -> str:

@@ -119,9 +119,10 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
         )
         return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
     other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
+    resting, cure = (" that never rest", " or longer shifts") if any(design.roster.shifts) else ("", "")
     return (
         f"None of the crew counts studied gets {aim}: with {design.crew_counts[-1]:,} the chance is {chance}. "
-        f"With unlimited crews it is {share_words(unlimited.value)}, so study more crews{other_goal}."
+        f"With unlimited crews{resting} it is {share_words(unlimited.value)}, so study more crews{cure}{other_goal}."
     )
 
 

@@ -25,10 +25,10 @@ class Placed:
     rival: int | None  # a component that is about as near, where choosing it would change who is cut off
     rival_metres: float
 
-    def doubt(self, community: Community) -> str:
+    def rival_words(self, community: Community) -> str:
         if self.rival is not None:
             return f"{quoted(community.network.ids[self.rival])} is also near ({self.rival_metres:,.0f} m)"
-        return "that is far" if self.metres > FAR_M else ""
+        return ""
 
 
 def place_rows(table: Table, wanted: Bools, community: Community) -> dict[int, Placed]:
@@ -84,7 +84,10 @@ def _notes(name: str, placed: list[Placed], community: Community) -> list[str]:
     ]
     for fault, doubtful in (
         ("far from any line", [words(each) for each in placed if each.metres > FAR_M]),
-        ("ambiguous", [f"{words(each)} but {each.doubt(community)}" for each in placed if each.rival is not None]),
+        (
+            "ambiguous",
+            [f"{words(each)} but {each.rival_words(community)}" for each in placed if each.rival is not None],
+        ),
     ):
         if doubtful:
             notes.append(

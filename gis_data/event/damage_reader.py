@@ -87,6 +87,8 @@ def _first_release_took(table: Table, guessed: Mapping[str, str]) -> bool:
 
 def _components(table: Table, community: Community) -> tuple[Ints, tuple[Placed, ...]]:
     network, has_position = community.network, table.filled("lon") | table.filled("lat")
+    if has_position.any():
+        table.columns.setdefault("component", [""] * len(has_position))  # so that a row with neither is named
     table.require("component", "Give the component's id or its lon and lat, or delete the row.", where=~has_position)
     ties = {key.casefold() for key in community.ties.ids}.intersection(map(str.casefold, table.text("component")))
     ties -= {key.casefold() for key in network.ids} if ties else set()

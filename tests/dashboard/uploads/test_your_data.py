@@ -15,6 +15,7 @@ import streamlit as st
 from playwright.sync_api import expect
 
 from dashboard.uploads import actions
+from dashboard.uploads.damage import CREWS_FIRST
 from dashboard.uploads.saving import saved
 from engine.errors import InputError
 from gis_data.importers.placing import placed
@@ -122,7 +123,7 @@ def test_an_upload_is_applied_once_and_each_input_can_be_removed(app, report):
 def test_a_report_with_unknown_crews_says_to_bring_the_roster(app):
     on_the_job = {"day3.csv": b"component,state,crew\nS,minor,Red\n"}
     bring(app, "damage", on_the_job)
-    assert actions.CREWS_FIRST in plain(app.error[0]) and "day3.csv, row 2" in plain(app.error[0])
+    assert CREWS_FIRST in plain(app.error[0]) and "day3.csv, row 2" in plain(app.error[0])
     bring(app, "crews", {"crews.csv": b"crew,from_day\nRed,0\nBlue,2\n"})
     bring(app, "damage", on_the_job)
     assert loaded(app).damage.in_hand == {0: "Red"} and not app.warning

@@ -170,4 +170,4 @@ def test_a_position_that_matches_nothing_gets_one_message(saved, position, cause
 def test_the_manuals_report_reads_as_it_says(saved):
     town, manual = load_gilroy_field(), (Path(__file__).parents[3] / "docs" / "damage.md").read_text(encoding="utf-8")
     report = read_report(saved("damage.csv", manual.split("```csv\n")[1].split("```")[0]), town, town.roster)
-    assert report.damage.count == 4 and [each.doubt(town) for each in report.placed] == [""]
+    assert report.damage.count == 4 and [each.rival_words(town) for each in report.placed] == [""]
