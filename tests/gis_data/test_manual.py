@@ -15,6 +15,7 @@ def test_the_tables_in_the_manual_make_a_town_and_its_reports(saved, tmp_path):
         saved(name, text)
     town, crews = read_community(tmp_path), read_crews(tmp_path / "crews.csv")
     assert (town.population, town.travel_minutes[0, 0], town.repair_days[0, 4]) == (1650, 4, 45)
+    assert (town.ties.ids, crews.trades[1], str(crews.shifts[1])) == (("T",), ("line", "cable"), "06:00-22:00")
     assert town.fragility.median_g[[0, 2], 3].tolist() == [0.9, 1.1]
     assert read_damage(tmp_path / "damage.csv", town, crews).repair_days.tolist() == [4.5, 0, 1]
     assert read_priority_list(tmp_path / "priority.csv", town).ids == ("clinic", "north")
