@@ -162,6 +162,11 @@ def test_a_row_of_a_study_can_be_planned_again(figures):
     assert Path("st/report.html").is_file()
 
 
+def test_a_population_with_a_thousands_mark(figures):
+    assert figures("import feeder.geojson --out made --population 12,000")["population"] == 12_000
+    assert Path("made/import_guesses.geojson").is_file()
+
+
 def test_an_imported_network_is_planned(figures, reference_data):
     source = reference_data / "feeders" / "mv_oberrhein" / "mv_oberrhein.json"
     assert figures(f"import {source} --out rhine --population 30000")["sources"] == 2

@@ -1,8 +1,9 @@
 """Imports point one way, and the public names are the documented few."""
 
 import ast
-import subprocess
+import re
 import sys
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -64,9 +65,12 @@ def test_every_folder_can_be_taken_in_at_a_glance_and_none_is_a_link():
     assert [path for package in LAYERS[""] for path in (ROOT / package).rglob("*") if path.is_symlink()] == []
 
 
-def test_help_loads_nothing_heavy():
-    code = "import sys, relight.cli; print(*{'numpy', 'numba', 'pandas', 'streamlit'} & sys.modules.keys())"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+def test_the_declared_dependencies_are_those_that_are_imported():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = [each for extra, needs in project["optional-dependencies"].items() if extra != "dev" for each in needs]
+    declared = {re.split(r"[<>=.]", each)[0].lower().replace("-", "_") for each in project["dependencies"] + extras}
+    imported = {name.split(".")[0] for source in SOURCES for name in imports_of(source)}
+    assert imported - sys.stdlib_module_names - set(LAYERS[""]) == declared
 
 
 def test_every_public_name_is_documented():

@@ -22,7 +22,7 @@ def run(*arguments):
 
 
 def test_help_loads_no_science():
-    assert run("--help")[1].isdisjoint({"numpy", "numba", "rich"})
+    assert run("--help")[1].isdisjoint({"numpy", "numba", "pandas", "rich", "streamlit"})
 
 
 def test_a_warm_plan_is_the_same_without_the_heavy_libraries(tmp_path):

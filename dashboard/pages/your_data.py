@@ -21,7 +21,7 @@ def render() -> None:
     st.title("Plan with your own files", anchor=False)
     st.caption(
         f"Start with the town. Each template is filled in for {escape(inputs.community.name)}. "
-        "What you bring stays in this tab, until you close or reload it: save a scenario to keep it."
+        "To hand your work to someone else, save a scenario."
     )
     with st.container(gap="xsmall"):
         town.render()
@@ -36,7 +36,7 @@ def render() -> None:
 def _crews(inputs: Inputs) -> None:
     crews = inputs.options.crews
     now = actions.crew_facts(crews) if inputs.named_crews else f"{counted(len(crews), 'numbered crew')}, here now"
-    with row("crews", "Crews", f"{now}.", inputs.named_crews) as this:
+    with row("crews", "Crews", f"{now}.", inputs.named_crews and crews != inputs.community.roster) as this:
         this.templates(partial(crews_table, crews))
         if inputs.named_crews:
             this.remover(state.set_crews)

@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.tab import state
 from dashboard.tab.downloads import offer_download
 from dashboard.tab.launch import LAUNCH
-from dashboard.tab.links import read_setting
+from dashboard.tab.links import read_setting, shipped_name
 from dashboard.uploads import actions
 from dashboard.uploads.guesses import guesses_map
 from dashboard.uploads.rows import Row, row
@@ -32,7 +32,7 @@ CHOICES = {
 
 def render() -> None:
     town, usual = state.inputs().community, LAUNCH.community or load_gilroy()
-    own = town.network is not usual.network
+    own = town.network is not usual.network and not shipped_name(town)
     with row("town", "Town", f"{town.name}: {actions.town_facts(town)}.", own) as this:
         this.download("CSV template", "-tables.zip", partial(_town_zip, town))
         this.download("Excel template", "-tables.xlsx", partial(community_workbook, town, template=True))

@@ -33,7 +33,9 @@ def read_priority_list(path: Path, community: Community) -> PriorityList:
     known = list(dict.fromkeys(community.network.ids + community.zones.ids + community.facilities.ids))
     ambiguous = ambiguous_ids(community)
     table.require("id", "Give the id of a component, zone or facility, or delete the row.")
-    listed = table.references("id", known, f"a component, zone or facility of {community.name}").tolist()
+    index_of = dict(zip(known, range(len(known)), strict=True))
+    what = f"a component, zone or facility of {community.name}"
+    listed = table.references("id", known, what, index_of=community.network.index_of_other | index_of).tolist()
     for row, index in enumerate(listed):
         if index >= 0 and known[index] in ambiguous:
             table.complain(
@@ -44,7 +46,9 @@ def read_priority_list(path: Path, community: Community) -> PriorityList:
     if not listed:
         table.complain(None, "the list is empty. Add the ids to restore first, one a row.")
     raise_problems(table)
-    return PriorityList(name=path.name, ids=tuple(known[index] for index in dict.fromkeys(listed)))
+    return PriorityList(
+        name=table.name if table.warnings else path.name, ids=tuple(known[index] for index in dict.fromkeys(listed))
+    )
 
 
 def priority_template(community: Community) -> "DataFrame":

@@ -28,12 +28,14 @@ def decoded(data: bytes) -> str:
 
 
 def looks_like_json(data: bytes) -> bool:
-    return bool(re.match(r'\s*\{\s*"', decoded(data[:400])))
+    return bool(re.match(r'\s*(```\w*\s*)?\{\s*"', decoded(data[:400])))
 
 
 def parse_json(data: bytes, name: str) -> Any:
+    if not (text := re.sub(r"(?m)^(```|~~~)\w*[ \t]*$", "", decoded(data))).strip():  # as copied from Markdown
+        raise InputError(f"{name} is empty. Export it again.")
     try:
-        return json.loads(decoded(data))
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}: this is not valid JSON ({error.msg.lower()}). Export the file again."

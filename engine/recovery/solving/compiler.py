@@ -51,7 +51,7 @@ def _load_without_the_compiler(compiled: Any) -> None:
     Loading needs only its runtime. Should these private names go, the usual way is left in place.
     """
     with suppress(AttributeError, ImportError):
-        from numba.core.runtime import rtsys
+        from numba.core.runtime.nrt import rtsys
 
         start_runtime, load = rtsys.initialize, compiled._cache._load_overload
 

@@ -13,6 +13,7 @@ from gis_data.tables.columns import LARGEST_NUMBER
 from gis_data.tables.number_text import readings
 
 HIGHEST_KV = 1_200  # a larger figure is in volts
+_UNKNOWN = -1
 
 
 class Columns:
@@ -84,25 +85,24 @@ class Columns:
         return rating_kw
 
     def state(self, feature: Feature, is_switchable: bool = True) -> int:
-        """Closed, unless a column says otherwise. A shop's `open` and an address's `state` say nothing."""
+        """Closed, unless a column says otherwise. An address's `state` says nothing."""
         fields = feature.fields
-        rules = {(words.CHOSEN_STATE,): (None, None)} if words.CHOSEN_STATE in fields else words.STATE_COLUMNS
         states = [words.NOT_BUILT] if feature.first(words.NOT_BUILT_COLUMNS) and "power" not in fields else []
-        for column in words.STATE_IF_IT_FITS_COLUMNS if words.CHOSEN_STATE not in fields else ():
-            if (word := plain(fields.get(column, ""))) in words.STATE_WORDS and word not in words.NO:
-                states.append(words.STATE_WORDS[word])
+        if words.CHOSEN_STATE in fields:
+            rules: words.StateRules = {(words.CHOSEN_STATE,): (None, None)}
+        else:
+            rules = words.STATE_COLUMNS
+            said = {plain(fields[column]) for column in words.STATE_IF_IT_FITS_COLUMNS if column in fields}
+            states += [words.STATE_WORDS[word] for word in said - set(words.NO) if word in words.STATE_WORDS]
         for columns, (if_yes, if_no) in rules.items():
-            phases = set()
-            for column in filter(fields.__contains__, columns):
-                word = plain(fields[column])
-                state = if_yes if word in words.YES else if_no if word in words.NO else None
-                if (state := words.STATE_WORDS.get(word) if state is None else state) is not None:
-                    phases.add(state)
-                elif is_switchable or column != "state":
-                    self._unknown_states[feature.cell(column)] = None
+            if not (given := [column for column in columns if column in fields]):
+                continue
+            if phases := {_state(fields[column], if_yes, if_no) for column in given} - {_UNKNOWN}:
+                states.append(min(phases))
+            elif is_switchable or given != ["state"]:
+                self._unknown_states[feature.cell(given[0])] = None
             if len(phases) > 1:
                 self._partly_open[feature.name] = None
-            states += [min(phases)] if phases else []
         if states:
             self._stated.add(feature.where)
         return max(states, default=words.CLOSED)
@@ -135,6 +135,12 @@ class Columns:
             "If one holds the id, the state or the customers, name it with --id-column, --state-column or "
             "--customers-column.",
         )
+
+
+def _state(text: str, if_yes: int | None, if_no: int | None) -> int:
+    word = plain(text)
+    answer = if_yes if word in words.YES else if_no if word in words.NO else None
+    return words.STATE_WORDS.get(word, _UNKNOWN) if answer is None else answer
 
 
 def _unread(features: list[Feature]) -> dict[str, dict[str, None]]:

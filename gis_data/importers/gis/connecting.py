@@ -148,7 +148,7 @@ class Connections:
             wiring.join(node, wiring.node_at(bridge.other))
             self._mark(feature.name, bridge.other[0], bridge.gap_m, *map(supply.point_at, (bridge.one, bridge.other)))
         self.report.note_each(
-            "Joins that the file does not draw, each made to reach something that had no supply without it",
+            "Joins that the file does not draw, made to bring supply or to give an open point its other side",
             (f"{join.id} {join.note}" for join in self.joins),
             f"Gaps between lines are bridged up to {self.snap_m:g} m: see --snap-m.",
         )

@@ -31,6 +31,7 @@ END_COLUMNS = (
     ("startnode", "endnode"), ("fnode", "tnode"), ("fbus", "tbus"), ("bus0", "bus1"),
     ("from", "to"), ("source", "target"), ("u", "v"),
 )  # fmt: skip
+EDGE_TABLES = _alone("edges?|lines?|branch(es)?")
 NODE_COLUMNS = _words("node nodeid bus busid")
 LINE_COLUMNS = _words("line lineid")  # the line that a switch opens
 
@@ -40,7 +41,7 @@ KIND_COLUMNS = _words(
 _SWITCHES = r"switch|breaker|recloser|fuse|sectionali[sz]er|disconnector"
 # Of several words in a label the last decides: `substation_switches` are switches.
 ROLE_WORDS = {
-    "substation": rf"sub[ _-]?station|{_alone('(source|sub|slack)s?')}",
+    "substation": rf"(sub|electric)[ _-]?station|{_alone('(source|sub|slack)s?')}",
     "switch": rf"{_SWITCHES}|protectivedevice|open[ _-]?point|{_alone('ties?')}",
     "transformer": r"transformer|minor_distribution|kiosk",
     "structure": rf"dead[ _-]?end|structure|junction|{_alone('(tap|riser|pole|tower|portal|node)s?|bus(es)?')}",
@@ -78,7 +79,8 @@ STATE_WORDS = {
 }
 YES, NO = _words("1 true t yes y"), _words("0 false f no n")
 # columns: (what yes means, what no means). Columns in one row are phases: one closed phase closes the feature.
-STATE_COLUMNS: dict[tuple[str, ...], tuple[int | None, int | None]] = {
+StateRules = dict[tuple[str, ...], tuple[int | None, int | None]]
+STATE_COLUMNS: StateRules = {
     _words("open isopen normallyopen normalopen normopen"): (OPEN, CLOSED),
     _words("closed isclosed normallyclosed"): (CLOSED, OPEN),
     _words("normalposition normalpositiona normalpositionb normalpositionc normalpos"): (CLOSED, OPEN),

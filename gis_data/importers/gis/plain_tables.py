@@ -1,7 +1,7 @@
 """Tables of nodes and edges, in CSV files or a workbook, as layers."""
 
+import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -59,8 +59,13 @@ def _tables_in(path: Path) -> Iterator[tuple[str, tuple[str, Table, Callable[[La
     book = open_book(path, read_bytes(path), path.name)
     for title in [title for title in book.titles if title not in book.hidden] if book else [path.stem]:
         read: Callable[[Layout], Table] = partial(read_sheet, book, title) if book else partial(read_table, path)
-        with suppress(InputError):
-            yield (table := read(_ANY_TABLE)).name, (title, table, read)
+        try:
+            table = read(_ANY_TABLE)
+        except InputError:
+            if role_named(title.lower()) or re.search(words.EDGE_TABLES, title.lower()):
+                raise  # it is meant to be a part of the network
+        else:
+            yield table.name, (title, table, read)
 
 
 def _holds_edges(table: Table) -> bool:
@@ -82,12 +87,14 @@ def _layer(title: str, first_look: Table, read: Callable[[Layout], Table]) -> La
             points = np.column_stack([columns[across], columns[up]])
             shapes = np.where(np.isnan(points).any(axis=1), shapes, shapely.points(points))
     for row, text in enumerate(table.text("geometry")):
-        if text and not (
-            shape := None if "COLLECTION" in text.upper() else shapely.from_wkt(text, on_invalid="ignore")
-        ):
-            table.complain(row, f"geometry {quoted(text)} is not WKT. Write LINESTRING (x y, x y), or leave it empty.")
-        elif text:
+        if text and "COLLECTION" not in text.upper() and (shape := shapely.from_wkt(text, on_invalid="ignore")):
             shapes[row] = shape
+        elif text:
+            table.complain(row, f"geometry {quoted(text)} is not WKT. Write LINESTRING (x y, x y), or leave it empty.")
+    for column in numeric:
+        table.problems = [
+            (row, text.replace(f": {column} ", f": {headings.get(column, column)} ")) for row, text in table.problems
+        ]
     raise_problems(table)
     named = {headings.get(column, column): cells for column, cells in columns.items() if column not in _PLACE}
     features = features_of(title, [f"{table.name}, row {number}" for number in table.row_numbers], shapes, named)

@@ -27,6 +27,9 @@ def in_metres(layers: list[Layer], placement: Placement, report: ImportReport) -
     systems = [_system(layer, shapes, placement, report) for layer, shapes in zip(layers, geometries, strict=True)]
     plane, doubt = None, ""
     if any(systems):
+        grids = (parse_crs(system) for system in dict.fromkeys(systems) if system)
+        if names := dict.fromkeys(grid.name for grid in grids if not grid.is_geographic):
+            report.notes.append(f"Positions were converted from {' and '.join(names)}.")
         geometries = _in_lon_lat(layers, geometries, systems)
         plane = local_plane(*np.quantile(shapely.get_coordinates(np.concatenate(geometries)), 0.5, 0, method="lower"))
         geometries = [reproject(shapes, WGS84, plane) for shapes in geometries]
@@ -81,8 +84,6 @@ def _system(layer: Layer, shapes: Any, placement: Placement, report: ImportRepor
         report.notes.append(f"{layer.where} says {parse_crs(layer.crs).name}, which cannot fit, so {name} was used.")
     elif placement.crs and not parse_crs(crs).equals(parse_crs(placement.crs), ignore_axis_order=True):
         report.notes.append(f"{layer.where} is in {name} by its own word. That fits, so --crs was not used for it.")
-    elif not parse_crs(crs).is_geographic:
-        report.notes.append(f"{layer.where} was converted from {name}.")
     return crs
 
 

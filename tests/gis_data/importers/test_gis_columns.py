@@ -7,6 +7,7 @@ import shapely
 
 from engine.fragility import KINDS
 from gis_data.event.damage_reader import read_damage
+from gis_data.event.priority_list import read_priority_list
 from gis_data.importers import import_network
 from tests.gis_data.importers.drawing import RING, SUBSTATION, UTM, imported_from, imported_layers, layer, line, point
 from tests.gis_data.importers.support import column, parents, people, refusal, ties, write
@@ -26,6 +27,7 @@ def unnamed(feature, **columns):
     [
         ({"NORMALPOSITION_A": 0, "NORMALPOSITION_B": 0, "NORMALPOSITION_C": 0}, True),
         ({"NORMALPOSITION_A": 0, "NORMALPOSITION_B": 1, "NORMALPOSITION_C": 0}, False),
+        ({"NORMALPOSITION_A": 0, "NORMALPOSITION_B": 2, "NORMALPOSITION_C": 2}, True),
         ({"NormalStatus": "Open"}, True),
         ({"normally_open": "Y"}, True),
         ({"normally_closed": False}, True),
@@ -36,8 +38,9 @@ def unnamed(feature, **columns):
 )
 def test_a_switchs_state_in_other_spellings(tmp_path, suffix, state, is_open):
     layers = {"lines": RING, "substations": [SUBSTATION], "Switch": [point("x", 50, 0, **state)]}
-    town = imported_layers(tmp_path, layers, suffix).community
-    assert (parents(town)["b"], "x" in ties(town)) == ("c" if is_open else "a", is_open)
+    imported = imported_layers(tmp_path, layers, suffix)
+    assert (parents(imported.community)["b"], "x" in ties(imported.community)) == ("c" if is_open else "a", is_open)
+    assert "taken as closed" not in imported.report.text()
 
 
 def test_a_state_that_is_not_understood_is_named_and_can_be_given(tmp_path):
@@ -63,6 +66,17 @@ def test_a_state_that_is_not_understood_is_named_and_can_be_given(tmp_path):
 def test_what_is_no_source_although_it_is_among_the_substations(tmp_path, other):
     layers = {"lines": CHAIN, "substations": [point("S", 0, 0), point("other", 200, 0, **other)]}
     assert parents(imported_layers(tmp_path, layers).community) == FED
+
+
+def test_an_openstreetmap_yard_and_what_is_no_power_line(tmp_path):
+    yard = line("S", (-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9), power="substation")
+    others = (
+        line("road", (0, 0), (0, 90), highway="service"),
+        line("new", (200, 0), (300, 0), **{"proposed:power": "line"}),
+    )
+    imported = imported_from(tmp_path, yard, *CHAIN, *others, line("c", (100, 0), (100, 50), power="cable"))
+    assert (parents(imported.community), column(imported.community, "asset")["c"]) == (FED | {"c": "a"}, "cable")
+    assert "out of service or not built (1): new" in imported.report.text()
 
 
 def test_an_unknown_kind_of_substation_is_named_and_sources_can_be_chosen(tmp_path):
@@ -128,6 +142,7 @@ def test_a_split_line_and_a_second_id_still_work_in_a_damage_report(tmp_path):
         report = write(tmp_path, {"damage.csv": "component,repair_days\n{},1\n{},2".format(*names)}) / "damage.csv"
         days = dict(zip(town.network.ids, read_damage(report, town).repair_days, strict=True))
         assert (days, parents(town)["trunk"]) == ({"S": 0, "trunk": 1, "spur": 2, "trunk (2)": 0}, "S")
+    assert read_priority_list(write(tmp_path, {"first.csv": "id\nOH-2"}) / "first.csv", town).ids == ("spur",)
 
 
 def test_crs_counts_only_where_the_files_own_system_cannot_fit(tmp_path):
@@ -151,13 +166,14 @@ def test_a_stated_unit_and_utf8_with_no_cpg(tmp_path):
     assert (column(town, "length_m"), town.geographic) == ({"Żółć": 304.8}, False)
 
 
-def test_positions_of_any_length(tmp_path):
+def test_positions_of_any_length_in_a_markdown_fence(tmp_path):
     shapes = [
         ({"type": "Point", "coordinates": [-121.56, 37, 60]}, {"id": "S", "kind": "substation"}),
         ({"type": "LineString", "coordinates": [[-121.56, 37], [-121.55, 37, 60, None]]}, {"id": "a"}),
     ]
     features = [{"type": "Feature", "geometry": shape, "properties": columns} for shape, columns in shapes]
-    source = write(tmp_path, {"grid.geojson": json.dumps({"type": "FeatureCollection", "features": features})})
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    source = write(tmp_path, {"grid.geojson": f"```json\n{text}\n```\n"})
     assert import_network(source).community.network.x.tolist() == [-121.56, -121.55]
 
 

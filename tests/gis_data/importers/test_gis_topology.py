@@ -146,6 +146,26 @@ def test_an_edge_to_an_unknown_node_names_its_row(tmp_path):
     assert "sheet edges, row 5: no node 'n9' has a position" in said
 
 
+def test_a_table_of_the_network_that_cannot_be_read_is_not_passed_over(tmp_path):
+    files = {"edges.csv": "id,from,to,Length km\nx,1,2,far\n", "notes.csv": "\0", "switches.csv": 'id\n"a\nb'}
+    assert "switches.csv, row 2: a quotation mark" in refusal(write(tmp_path, files), sources="1")
+    (tmp_path / "switches.csv").unlink()
+    assert "edges.csv, row 2: Length km 'far' is not a number" in refusal(tmp_path, sources="1")
+
+
+@pytest.mark.parametrize("by_nodes", [False, True])
+def test_an_open_switch_between_two_line_ends_is_a_tie(tmp_path, by_nodes):
+    nodes = [{"bus1": one, "bus2": other} if by_nodes else {} for one, other in ("s1", "23", "s3", "12")]
+    features = (
+        line("a", (0, 0), (100, 0), **nodes[0]),
+        line("b", (101, 0), (200, 0), **nodes[1]),
+        line("c", (0, 0), (100, 100), (200, 0), **nodes[2]),
+        point("x", 100.4, 0, kind="switch", status="open", **nodes[3]),
+    )
+    town = imported_from(tmp_path, SUBSTATION, *features).community
+    assert (parents(town), ties(town)) == ({"S": None, "a": "S", "c": "S", "b": "c"}, {"x": {"a", "b"}})
+
+
 def test_edges_alone_with_a_chosen_source(tmp_path):
     town = import_network(write(tmp_path, {"edges.csv": "id,from,to\nx,1,2\ny,3,2\n"}), sources="3").community
     assert parents(town) == {"3": None, "y": "3", "x": "y"}

@@ -172,7 +172,7 @@ def test_what_cannot_be_planned_is_explained(tmp_path, changes, options, said):
 @pytest.mark.parametrize(
     ("name", "content", "said"),
     [
-        ("net.json", "", "net.json, line 1: this is not valid JSON"),
+        ("net.json", "", "net.json is empty"),
         ("net.json", b"\x89PNG\r\n\x1a\n\0\0", "not valid JSON"),
         ("net.json", "[" * 100_000, "nests too deeply"),
         ("net.json", "[1]", "no network was found"),
