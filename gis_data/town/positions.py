@@ -58,7 +58,7 @@ def _check_degrees(table: Table, points: Floats) -> None:
 def _check_strays(table: Table, points: Floats, town: Floats) -> None:
     """Report points far outside the town that a common slip explains."""
     town = town[~np.isnan(town).any(axis=1)]
-    if not len(town):
+    if not len(town) or np.ptp(np.vstack([town, points]).T.copy(), axis=1).max() <= 5:  # all are near enough
         return
     middle = np.quantile(town, 0.5, axis=0, method="lower")
 

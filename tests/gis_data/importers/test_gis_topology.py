@@ -34,6 +34,8 @@ def random_network(seed):
     drawn |= {tie: (ends, "open") for tie, ends in open_ends.items()}
     for key, (ends, status) in drawn.items():
         features.append(line(key, *(xy[end] for end in random.permutation(ends)), status=status))
+    touched = {name[end] for ends, _ in drawn.values() for end in ends}
+    feeds = {key: parent for key, parent in feeds.items() if key in touched}  # a source with no line is left out
     homes = {f"H{node}": (name[node], 1 + node) for node in wired}
     tied = {tie: {name[end] for end in ends} for tie, ends in open_ends.items()}
     return [features[at] for at in random.permutation(len(features))], feeds, tied, homes
