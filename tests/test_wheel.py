@@ -10,6 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.widgets import theme
+from tests.dashboard.browsing import maps, move_to_day, open_tab, pixels_of, running_browser, running_server
+
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("relight", "dashboard", "gis_data", "engine")
 # Every module must come from the wheel, though the checkout is installed too.
@@ -40,6 +43,12 @@ def site(tmp_path_factory):
     return folder / "site"
 
 
+@pytest.fixture(scope="module")
+def installed(site):
+    """The environment of a computer that has the wheel, no compiled kernels, and no other program, such as Node."""
+    return {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": f"{site}-cache", "PATH": ""}
+
+
 def files_in(folder):
     return {
         path.relative_to(folder) for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts
@@ -53,13 +62,9 @@ def test_the_wheel_has_every_file_of_every_package(site):
     assert "relight = relight.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
 
 
-def test_the_first_plan_says_that_it_compiles_and_writes_nothing_into_the_package(site, tmp_path):
+def test_the_first_plan_says_that_it_compiles_and_writes_nothing_into_the_package(site, installed, tmp_path):
     before = set(site.rglob("*"))
-    environment = os.environ | {
-        "PYTHONPATH": str(site),
-        "PYTHONDONTWRITEBYTECODE": "1",
-        "NUMBA_CACHE_DIR": str(tmp_path),
-    }
+    environment = os.environ | installed
     command = [sys.executable, "-c", RUN.format(packages=PACKAGES, site=str(site)), "plan", "--json"]
     first, second = (
         subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True) for _ in range(2)
@@ -69,3 +74,12 @@ def test_the_first_plan_says_that_it_compiles_and_writes_nothing_into_the_packag
     assert "Compiling" in first.stderr
     assert "Compiling" not in second.stderr
     assert set(site.rglob("*")) == before
+
+
+@pytest.mark.browser
+def test_the_dashboard_replays_with_no_internet(installed, tmp_path):
+    with running_server(tmp_path, **installed) as server, running_browser() as browser:
+        page = open_tab(browser, f"{server.url}/?search=none")
+        move_to_day(page, "Day 8")
+        assert pixels_of(maps(page).last, theme.LIT, within=80).sum() > 5_000
+        assert page.refused == []

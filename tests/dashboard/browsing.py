@@ -1,5 +1,6 @@
 """A real server and a real browser, for the tests and for the script that takes the manual's pictures."""
 
+import io
 import os
 import re
 import shutil
@@ -13,11 +14,14 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from dashboard.maps.plane import box_around, positions
 from dashboard.maps.shapes import Shapes
 from dashboard.plan.tables import ROW_PIXELS
+from dashboard.widgets import theme
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 120_000  # the first plan may have to compile the engine
@@ -52,6 +56,7 @@ class Server:
     folder: Path
     flags: tuple
     port: int
+    environment: dict
     process: subprocess.Popen = None
 
     @property
@@ -73,7 +78,11 @@ class Server:
         starts = self.log.read_text().count(STARTED) if self.log.exists() else 0
         with self.log.open("a") as output:
             self.process = subprocess.Popen(
-                list(map(str, command)), cwd=self.folder, env=environment, stdout=output, stderr=output
+                list(map(str, command)),
+                cwd=self.folder,
+                env=environment | self.environment,
+                stdout=output,
+                stderr=output,
             )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.log.read_text().count(STARTED) == starts:
@@ -90,10 +99,10 @@ def find_chromium():
 
 
 @contextmanager
-def running_server(folder, community=None, flags=("--offline",)):
+def running_server(folder, community=None, flags=("--offline",), **environment):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    server = Server(folder, (*flags, *(["--community", community] if community else [])), port)
+    server = Server(folder, (*flags, *(["--community", community] if community else [])), port, environment)
     try:
         server.start()
         yield server
@@ -103,6 +112,8 @@ def running_server(folder, community=None, flags=("--offline",)):
 
 @contextmanager
 def running_browser():
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     expect.set_options(timeout=PATIENCE_MS / 2)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
@@ -185,9 +196,19 @@ def move_to_day(page, label):
         slider.press("ArrowRight")
 
 
+def maps(page):
+    return page.locator(".pane .surface")
+
+
+def pixels_of(town_map, colour, within=25):
+    """Where the map shows this colour, or nearly."""
+    picture = np.asarray(Image.open(io.BytesIO(town_map.screenshot())).convert("RGB"), dtype=int)
+    return np.abs(picture - theme.rgba(colour)[:3]).max(axis=2) < within
+
+
 def point_at(page, community, x, y):
     """Where the last map, in its first view, shows this point of the town: for a click or a hover on that map."""
-    surface = page.locator(".pane .surface").last
+    surface = maps(page).last
     left, top, right, bottom = box_around(Shapes(community).extent)
     size = surface.bounding_box()
     scale = min((size["width"] - 36) / (right - left), (size["height"] - 36) / (bottom - top), 1 / 8)

@@ -1,5 +1,3 @@
-import os
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -9,7 +7,7 @@ from dashboard.tab.launch import LAUNCH
 from engine.recovery.planner import make_plan
 from gis_data.event.damage_reader import read_damage
 from gis_data.town.reader import read_community
-from tests.dashboard.browsing import PATIENCE_MS, find_chromium, open_tab, running_browser, running_server
+from tests.dashboard.browsing import PATIENCE_MS, open_tab, running_browser, running_server
 
 
 @pytest.fixture(autouse=True)
@@ -29,8 +27,6 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    if not find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     with running_browser() as chromium:
         yield chromium
 

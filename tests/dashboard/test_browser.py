@@ -9,7 +9,6 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import openpyxl
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from dashboard.widgets import theme
@@ -27,8 +26,10 @@ from tests.dashboard.browsing import (
     download,
     edit_cell,
     enter,
+    maps,
     move_to_day,
     pick,
+    pixels_of,
     settle,
     visit,
 )
@@ -36,6 +37,7 @@ from tests.dashboard.browsing import (
 pytestmark = pytest.mark.browser
 
 QUICK = "candidates=2000"
+SHAKEN = "#d2c7ed"  # about 0.35 g, on the light theme
 MODERATE_SEED = 5  # the substation needs days and not weeks, so the order of repairs matters
 
 
@@ -54,14 +56,9 @@ def outage_on(page):
     return int(re.search(r"Outage: ([\d,]+)", page.locator(".st-key-figures").inner_text())[1].replace(",", ""))
 
 
-def maps(page):
-    return page.locator(".pane .surface")
-
-
-def pixels_of(town_map, colour, within=25):
-    """Where the map shows this colour, or nearly."""
-    picture = np.asarray(Image.open(io.BytesIO(town_map.screenshot())).convert("RGB"), dtype=int)
-    return np.abs(picture - theme.rgba(colour)[:3]).max(axis=2) < within
+def middle_of(element):
+    box = element.bounding_box()
+    return box["x"] + box["width"] / 2
 
 
 def drawing_of(town_map):
@@ -76,7 +73,7 @@ def test_the_first_screen_and_a_replay_that_never_asks_the_server(page):
     expect(play).to_be_in_viewport(ratio=1)
     expect(day).to_have_text("The earthquake")
     expect(page.locator(".jobs")).to_contain_text("Llagas substation")
-    shaken = pixels_of(maps(page).last, theme.SHAKING_RAMP[1]).sum()
+    shaken = pixels_of(maps(page).last, SHAKEN, within=12).sum()
 
     last_word = page.evaluate("talk.at")
     play.press("Enter")
@@ -85,13 +82,12 @@ def test_the_first_screen_and_a_replay_that_never_asks_the_server(page):
     page.keyboard.press("Enter")
     expect(play).to_be_focused()
     move_to_day(page, "Day 8")
-    assert pixels_of(maps(page).last, theme.SHAKING_RAMP[1]).sum() < shaken / 10
+    assert pixels_of(maps(page).last, SHAKEN, within=12).sum() < shaken / 10
     worse, better = (pixels_of(each, theme.LIT, within=80).sum() for each in maps(page).all())
     assert 5_000 < worse < better
     expect(page.locator(".jobs h4")).to_have_text("Repairs: Day 8")
-    assert page.locator(".day-cursor").evaluate("cursor => parseFloat(cursor.style.left)") == pytest.approx(
-        8 / 20 * 100
-    )
+    five, ten = (page.locator(".st-key-curves .xtick").get_by_text(tick, exact=True) for tick in ("5", "10"))
+    assert middle_of(page.locator(".day-cursor")) == pytest.approx(0.4 * middle_of(five) + 0.6 * middle_of(ten), abs=3)
     for label in (day, page.locator(".map-title span").last):  # nothing lies over them, even under the pointer
         maps(page).last.hover()
         label.click(trial=True, timeout=2_000)
@@ -111,6 +107,13 @@ def test_the_first_screen_and_a_replay_that_never_asks_the_server(page):
     assert drawing_of(maps(page).first) == whole
     assert page.evaluate("talk.at") == last_word
 
+    move_to_day(page, "Day 0")
+    page.locator(".jobs").get_by_role("button", name="Llagas").click()
+    expect(page.locator(".st-key-panel")).to_contain_text("Waiting for it: 48,821 people")  # the only substation
+
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.get_by_role("heading", level=1).evaluate("heading => heading.scrollIntoView({ block: 'end' })")
+    expect(play).to_be_in_viewport(ratio=1)
     page.set_viewport_size({"width": 390, "height": 800})
     settle(page)
     assert page.get_by_role("slider", name="Day").bounding_box()["width"] > 200

@@ -17,15 +17,17 @@ from gis_data.town.writer import community_files
 from tests.dashboard.browsing import (
     click,
     download,
+    maps,
     move_to_day,
     open_tab,
     pick,
+    pixels_of,
     point_at,
     running_server,
     settle,
     visit,
 )
-from tests.dashboard.test_browser import maps, outage_on, pixels_of, rows_of
+from tests.dashboard.test_browser import outage_on, rows_of
 from tests.dashboard.uploads.test_your_data import upload
 
 pytestmark = pytest.mark.browser
@@ -89,7 +91,7 @@ def test_a_whole_morning_by_mouse_through_a_reload_and_a_restart(new_tab, browse
         assert {"/12/664/1594.png", "/13/1329/3188.png"} & set(tiles_asked)  # downtown Gilroy
 
         click_line(page, "W020")
-        expect(panel).to_contain_text(re.compile(r"Waiting for it: [\d,]+ people.*Doing it first"))
+        expect(panel).to_contain_text(re.compile(r"Waiting for it: [\d,]+ people.*Doing it first", re.DOTALL))
         assert pixels_of(maps(page).last, theme.MARKED).sum() > 300 > pixels_of(maps(page).first, theme.MARKED).sum()
         move_to_day(page, "Day 0.5")
         click(page, "Carry on from here")

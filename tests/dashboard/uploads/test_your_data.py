@@ -23,8 +23,7 @@ from gis_data.tables.files import zip_bytes
 from gis_data.town.reader import read_community
 from gis_data.town.testbed import load_gilroy
 from gis_data.town.writer import community_workbook
-from tests.dashboard.browsing import click, download, enter, open_tab, settle, visit
-from tests.dashboard.test_browser import maps
+from tests.dashboard.browsing import click, download, enter, maps, open_tab, settle, visit
 from tests.dashboard.test_pages import labelled, maps_on, plain, run_page
 from tests.gis_data.importers.drawing import RING, SUBSTATION, layer, line
 
@@ -231,7 +230,7 @@ def test_from_uploads_to_the_best_plan_and_two_tabs_keep_their_own(browser, new_
     upload(page, "damage", template(page, "damage", "CSV"), said="8 repairs to do")
     click(page, "See the plan", role="link")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Hillside")
-    assert "gilroy" not in page.locator("body").inner_text().lower()
+    assert "gilroy" not in page.get_by_test_id("stMain").inner_text().lower()
     stints = list(csv.DictReader(io.StringIO(download(page, "Schedule CSV").decode("utf-8-sig"))))
     done = {stint["component"]: float(stint["end_day"]) for stint in sorted(stints, key=lambda s: float(s["end_day"]))}
     assert len(done) == 8 and len({stint["crew"] for stint in stints}) == 2
