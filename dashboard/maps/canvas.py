@@ -13,6 +13,8 @@ from streamlit import runtime
 
 from dashboard.maps.layers import Layer
 from dashboard.maps.plane import box_around, on_world, unit_metres
+from dashboard.maps.shapes import Shapes
+from dashboard.tab import state
 from dashboard.tab.launch import LAUNCH
 from engine.arrays import Ints
 from engine.community import Community
@@ -38,11 +40,33 @@ def publish(content: bytes) -> str:
     return runtime.get_instance().media_file_mgr.add(content, "application/json", slot).lstrip("/")
 
 
-def place_of(community: Community, extent: Ints) -> dict[str, Any]:
+def shapes_of(community: Community, map_name: str = "") -> Shapes:
+    """What that map should draw, where it now looks."""
+    whole = state.remember("shapes", community, lambda: Shapes(community))
+    network, window = st.session_state.get("windows", {}).get(map_name, (None, ()))
+    if not window or network is not community.network:
+        return whole
+    return state.remember("closer shapes", (whole, window), partial(whole.within, window), keep=2)
+
+
+def _look(map_name: str, view: dict[str, list[float]]) -> None:
+    st.session_state.setdefault("windows", {})[map_name] = (
+        state.inputs().community.network,
+        tuple(map(int, view["box"])),
+    )
+
+
+def say_if_thinned(shapes: Shapes) -> None:
+    if shapes.thinned:
+        st.caption("This town is too large to draw whole. Zoom in for more of its lines and zones.")
+
+
+def place_of(shapes: Shapes, extent: Ints) -> dict[str, Any]:
     """The first view holds `extent`."""
-    network, tiles = community.network, LAUNCH.tiles
+    community, network, tiles = shapes.community, shapes.community.network, LAUNCH.tiles
     return {
         "box": box_around(extent),
+        "window": shapes.window if shapes.thinned else None,
         "origin": on_world(network.x[:1], network.y[:1])[0].tolist(),
         "metres": unit_metres(community),
         "tiles": vars(tiles) if tiles and community.geographic else None,
@@ -52,6 +76,7 @@ def place_of(community: Community, extent: Ints) -> dict[str, Any]:
 def mount(name: str, data: Mapping[str, Any], **listeners: Callable[[Any], None]) -> None:
     """No two on a page have the same name. Each listener is handed what the browser reports under its own."""
     key = "map-" + re.sub(r"\W+", "-", name)
+    listeners["view"] = partial(_look, name)
 
     def hear(event: str) -> None:
         if (value := st.session_state[key].get(event)) is not None:
@@ -63,7 +88,8 @@ def mount(name: str, data: Mapping[str, Any], **listeners: Callable[[Any], None]
     maps(key=key, data={"name": name, **data}, **callbacks)
 
 
-def draw(community: Community, layers: Sequence[Layer], extent: Ints, title: str, height: int) -> None:
-    """One map that has no days."""
+def draw(shapes: Shapes, layers: Sequence[Layer], extent: Ints, title: str, height: int) -> None:
+    """One map that has no days. Its title is its name."""
     side = {"sheet": publish(as_json({"layers": layers, "crews": []})), "title": title}
-    mount(title, {"place": place_of(community, extent), "sides": [side], "height": height})
+    mount(title, {"place": place_of(shapes, extent), "sides": [side], "height": height})
+    say_if_thinned(shapes)

@@ -1,16 +1,17 @@
 """The town, the ground under it, and what one earthquake does to both."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from dashboard.maps import legend
 from dashboard.maps.background import background
-from dashboard.maps.canvas import draw
+from dashboard.maps.canvas import draw, shapes_of
 from dashboard.maps.layers import Layer, spots
 from dashboard.maps.plane import positions
-from dashboard.maps.shapes import Shapes, shapes_of
-from dashboard.maps.values import OUTLINE, Shading, field_layer, network_layers, shaded_zones
+from dashboard.maps.shapes import Shapes
+from dashboard.maps.values import OUTLINE, Shading, field_layer, network_layers, shaded_zones, zone_layers
 from dashboard.widgets import theme
 from engine.arrays import Ints
 from engine.community import Community
@@ -20,6 +21,7 @@ from engine.hazard.earthquake import Earthquake
 from engine.hazard.sampling import ShakingField
 from engine.hazard.shakemap import ShakeMap
 
+TITLE = "The town and its shaking"
 OVERLAYS = ("Zones", "Network", "Damage", "Facilities", "Fault")
 ROOM_AT_EPICENTRE = 8_000  # units of the plane: about a kilometre
 
@@ -36,17 +38,14 @@ def town_map(
     width: int,
 ) -> None:
     """`ground` shades the nodes of `field`, or the zones where there is none. The fault widens the view to hold it."""
-    shapes = shapes_of(community)
+    shapes = shapes_of(community, TITLE)
     ways, labels = background(shapes, retailers=True)
     shaded = [field_layer(community, field, ground)] if field else shaded_zones(shapes, ground)
     parts: list[Drawn] = [([*shaded, ways], [ground.legend()])]
     extent = positions(community, field.lon[[0, -1]], field.lat[[0, -1]]) if field else shapes.extent
     if "Zones" in overlays and field:
-        centres = spots(shapes.zone_at[shapes.point_zones])
-        outlines = Layer("areas", shapes.outlines(shapes.area_zones), [OUTLINE])
-        parts.append(
-            ([outlines, Layer("dots", centres, [{"fill": theme.translucent(theme.DARK, 0.4)}], sizes=1.5)], [])
-        )
+        (areas, _), (dots, _) = zone_layers(shapes, shapes.drawn_zones, [{"fill": theme.translucent(theme.DARK, 0.4)}])
+        parts.append(([replace(areas, styles=[OUTLINE]), replace(dots, sizes=1.5)], []))
     if "Network" in overlays:
         colour = theme.DARK if field and ground.ramp != theme.SHAKING_RAMP else theme.DEAD_LINE  # on pale, or on clear
         parts.append((network_layers(shapes, colour), [legend.swatch("line", colour, "Power line")]))
@@ -61,7 +60,7 @@ def town_map(
     if "Facilities" in overlays:
         parts += [_facilities(shapes), ([labels], [])]
     layers = [layer for drawn, _ in parts for layer in drawn]
-    draw(community, layers, extent, "The town and its shaking", int(np.clip(0.8 * width, 340, 620)))
+    draw(shapes, layers, extent, TITLE, int(np.clip(0.8 * width, 340, 620)))
     legend.show(*(entry for _, entries in parts for entry in entries))
 
 
@@ -73,7 +72,7 @@ def _ties(shapes: Shapes) -> Drawn:
 
 
 def _damage(shapes: Shapes, damage: Damage) -> Drawn:
-    broken = shapes.drawn[damage.repair_days[shapes.drawn] > 0]
+    broken = shapes.worth_drawing(np.flatnonzero(damage.repair_days))
     states, usual = damage.state[broken], 4 if len(broken) < 60 else 2.3 if len(broken) < 1_500 else 1.3
     dots = Layer(
         "dots",
@@ -83,7 +82,7 @@ def _damage(shapes: Shapes, damage: Damage) -> Drawn:
             for colour in theme.STATE_COLOURS.values()
         ],
         states,
-        sizes=np.where(np.isin(broken, shapes.substations), 9, usual * (1 + 0.2 * states)),
+        sizes=np.where(np.isin(broken, shapes.substations), 2 + shapes.site_pixels, usual * (1 + 0.2 * states)),
         texts=[
             f"{tip}\n{STATES[state].capitalize()} damage"
             for tip, state in zip(shapes.component_tips(broken), states.tolist(), strict=True)
@@ -100,7 +99,7 @@ def _facilities(shapes: Shapes) -> Drawn:
         spots(np.concatenate([shapes.facility_at, shapes.component_at[substations]])),
         [{"fill": colour, "stroke": theme.INK, "width": 1.6} for colour in (theme.PAPER, theme.RETAILER)],
         np.isin(np.arange(len(facilities) + len(substations)), facilities.retailers).astype(np.int64),
-        sizes=5,
+        sizes=min(5, shapes.site_pixels),
         texts=shapes.facility_tips() + shapes.component_tips(substations),
     )
     entries = [legend.swatch("ring", theme.PAPER, "Substation or facility")]

@@ -39,6 +39,8 @@ def unit_metres(community: Community) -> float | None:
 
 def shapes_from_wkt(community: Community, texts: Sequence[str]) -> list[Shape]:
     """A text that is empty, or cannot be read, has no parts."""
+    if not any(texts):
+        return [[] for _ in texts]
     import shapely
 
     geometry = shapely.from_wkt(np.array([text or None for text in texts], dtype=object), on_invalid="ignore")

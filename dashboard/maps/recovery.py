@@ -10,7 +10,7 @@ from dashboard.maps import legend
 from dashboard.maps.background import background
 from dashboard.maps.layers import HIDDEN, Layer, pick_names, spots
 from dashboard.maps.plane import positions
-from dashboard.maps.shapes import MANY_LINES, Shapes, link_name
+from dashboard.maps.shapes import MANY_LINES, MOST_ZONES, Shapes, link_name
 from dashboard.maps.values import field_layer, shaking, zone_layers
 from dashboard.widgets import theme
 from dashboard.widgets.text import crew_label
@@ -78,7 +78,7 @@ def _with_day(tips: list[str], days: Floats, times: Times) -> list[str]:
 def _zones(shapes: Shapes, recovery: Recovery, times: Times, shaken: bool) -> Iterator[Layer]:
     colours = ((theme.DARK, 0.3), (theme.LIT, 0.66), (theme.OTHER_WAY, 0.4), (theme.PAPER, 0.0))
     styles = [{"fill": theme.translucent(*each)} for each in colours]
-    for layer, zones in zone_layers(shapes, np.arange(len(shapes.zone_at)), styles):
+    for layer, zones in zone_layers(shapes, shapes.drawn_zones, styles):
         tips = _with_day(shapes.zone_tips(zones), recovery.zone_day[zones], times)
         layer = replace(layer, texts=tips, picks=pick_names("zone", zones)).becoming(_DARK, BEFORE_DAY_0)
         layer = _supplied(layer, recovery, shapes.community.zones.component[zones])
@@ -106,8 +106,8 @@ def _broken_until_repaired(layer: Layer, repaired_day: Floats, recovery: Recover
 
 
 def _lines(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Layer]:
-    drawn, pixels = shapes.drawn, shapes.line_pixels
-    jobs = np.setdiff1d(drawn[recovery.repaired_day[drawn] > 0], shapes.substations)
+    jobs = shapes.worth_drawing(np.setdiff1d(np.flatnonzero(recovery.repaired_day), shapes.substations))
+    drawn, pixels = np.union1d(shapes.drawn, jobs), shapes.line_pixels
     few_jobs = len(jobs) < MANY_LINES / 2
     styles = [{"stroke": each, "width": pixels} for each in (theme.DEAD_LINE, theme.LIVE_LINE, theme.OTHER_WAY)]
     # Damage is thicker as well as red, for those who cannot tell the colours apart.
@@ -115,20 +115,14 @@ def _lines(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Iter
     tips = _component_tips(plan, recovery, shapes, drawn, times)
     lines = Layer("lines", shapes.lines(drawn), styles, texts=tips, picks=pick_names("component", drawn))
     yield _broken_until_repaired(lines, recovery.repaired_day[drawn], recovery, drawn)
-    if few_jobs and (len(drawn) >= MANY_LINES or 5 * len(jobs) < len(drawn)):  # a short span would be lost
-        tips, fault = (
-            _component_tips(plan, recovery, shapes, jobs, times),
+    # Among many lines, a short span would be lost.
+    if (few_jobs and len(drawn) >= MANY_LINES) or 5 * plan.damage.count < len(shapes.component_at):
+        tips = _component_tips(plan, recovery, shapes, jobs, times)
+        fault, size = (
             {"fill": theme.DAMAGED, "stroke": theme.PAPER},
+            5 if len(jobs) < 60 else min(3.5, shapes.site_pixels),
         )
-        marks = Layer(
-            "dots",
-            spots(shapes.middles(jobs)),
-            [fault],
-            0,
-            5 if len(jobs) < 60 else 3.5,
-            tips,
-            pick_names("component", jobs),
-        )
+        marks = Layer("dots", spots(shapes.middles(jobs)), [fault], 0, size, tips, pick_names("component", jobs))
         yield marks.becoming(HIDDEN, recovery.repaired_day[jobs])
 
 
@@ -143,7 +137,8 @@ def _switches(recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Laye
         said[link].append(f"{'Closed' if closes else 'Opened'} {times.when(day)}")
     open_tie, closed_tie, open_line = range(3)
     normal, off_normal = np.where(links >= count, [[open_tie], [closed_tie]], [[HIDDEN], [open_line]])
-    row = np.array([links.tolist().index(link) for link in steps.link.tolist()], np.int64)
+    row_of = {link: row for row, link in enumerate(links.tolist())}
+    row = np.array([row_of[link] for link in steps.link.tolist()], np.int64)
     marks = Layer(
         "dots",
         spots(np.concatenate([(ends[:, :2] + ends[:, 2:]) // 2, shapes.middles(opened)])),
@@ -152,7 +147,7 @@ def _switches(recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Laye
             for fill, rim in ((theme.PAPER, theme.OTHER_WAY), (theme.OTHER_WAY, theme.INK), (theme.INK, theme.PAPER))
         ],
         np.where(np.isin(links, list(steps.standing)), off_normal, normal),
-        3.5,
+        min(3.5, shapes.site_pixels - 1),
         ["\n".join(lines) for lines in said.values()],
         pick_names("tie", ties) + pick_names("component", opened),
     ).becoming(np.where(steps.closes == (steps.link >= count), off_normal[row], normal[row]), steps.day, row)
@@ -169,7 +164,7 @@ def _sites(plan: Plan, recovery: Recovery, shapes: Shapes, times: Times) -> Laye
         "dots",
         spots(np.concatenate([shapes.facility_at, shapes.component_at[substations]])),
         [{"fill": colour, "stroke": theme.INK, "width": 1.5} for colour in colours],
-        sizes=np.array([4.0] * len(facilities) + [7.0] * len(substations)),
+        sizes=np.array([min(4.0, shapes.site_pixels)] * len(facilities) + [shapes.site_pixels] * len(substations)),
         texts=_with_day(shapes.facility_tips(), recovery.facility_day, times)
         + _component_tips(plan, recovery, shapes, substations, times),
         picks=pick_names("facility", np.arange(len(facilities))) + pick_names("component", substations),
@@ -231,6 +226,7 @@ def _initials(label: str) -> str:
 
 def marks(shapes: Shapes, links: Ints, zones: Ints, facilities: Ints) -> list[Layer]:
     """Light up these zones and facilities, and ring these links."""
+    zones = np.intersect1d(zones, shapes.drawn_zones) if len(zones) > MOST_ZONES else zones
     count, edge = len(shapes.component_at), {"stroke": theme.MARKED, "width": 1.5}
     tint = edge | {"fill": theme.translucent(theme.MARKED, 0.3)}
     components, ends = links[links < count], shapes.tie_ends()[links[links >= count] - count]

@@ -1,70 +1,85 @@
 """A town's geometry, ready to draw."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from copy import copy
 
 import numpy as np
 
 from dashboard.maps.layers import spots
 from dashboard.maps.plane import Shape, positions, shapes_from_wkt
-from dashboard.tab import state
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.community import ASSETS, CRITICAL_KINDS, Community, Facilities
 from engine.fragility import KINDS
-from engine.recovery.rules.power import people_cut_off
 from engine.words import counted
 
 MANY_LINES = 1_500
-MOST_LINES = 30_000  # more would be lost in the picture, and slow the browser
+# More would be lost in the picture, and slow the browser.
+MOST_LINES, MOST_ZONES = 12_000, 5_000
+
+Window = tuple[int, ...]  # left, top, right and bottom; empty for the whole town
 
 
-@dataclass(frozen=True, eq=False)
 class Shapes:
-    community: Community
+    """Of a large town, only what matters most is drawn: the lines that feed most people, and a sample of the zones."""
 
-    @cached_property
-    def component_at(self) -> Ints:
-        return positions(self.community, self.community.network.x, self.community.network.y)
+    def __init__(self, community: Community) -> None:
+        network, zones, facilities = community.network, community.zones, community.facilities
+        self.community = community
+        self.window: Window = ()
+        self.component_at, self.zone_at, self.facility_at = (
+            positions(community, each.x, each.y) for each in (network, zones, facilities)
+        )
+        self.substations = np.flatnonzero(network.kind == KINDS.index("substation"))
+        self.thinned = len(network) > MOST_LINES or len(zones) > MOST_ZONES
+        self._people_fed = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)) + 0.0)
+        self._zone_rank = zones.population * np.random.default_rng(0).random(len(zones))
 
-    @cached_property
-    def zone_at(self) -> Ints:
-        return positions(self.community, self.community.zones.x, self.community.zones.y)
+        outlined = [zone for zone, text in enumerate(zones.geometry) if text]
+        outlines = zip(outlined, shapes_from_wkt(community, [zones.geometry[zone] for zone in outlined]), strict=True)
+        self._outlines = {zone: rings for zone, rings in outlines if rings and len(rings[0]) >= 8}
+        self.has_outline = np.zeros(len(zones), bool)
+        self.has_outline[list(self._outlines)] = True
+        rings = (np.reshape(ring, (-1, 2)) for outline in self._outlines.values() for ring in outline)
+        points = np.concatenate([self.component_at, self.zone_at, self.facility_at, *rings])
+        self.extent = np.array([points.min(axis=0), points.max(axis=0)])  # what a view of the whole town must hold
+        self._choose()
 
-    @cached_property
-    def facility_at(self) -> Ints:
-        return positions(self.community, self.community.facilities.x, self.community.facilities.y)
+    def within(self, window: Window) -> "Shapes":
+        """With more of what lies in this window."""
+        closer = copy(self)
+        closer.window = window
+        closer._choose()
+        return closer
 
-    @cached_property
-    def drawn(self) -> Ints:
-        """The components that are shown as lines."""
-        every = np.arange(len(self.community.network))
-        return every if len(every) <= MOST_LINES else np.argsort(-people_cut_off(self.community))[:MOST_LINES]
+    def _choose(self) -> None:
+        self.drawn = self.worth_drawing(np.arange(len(self.component_at)))
+        self.drawn_zones = self._foremost(np.arange(len(self.zone_at)), self.zone_at, self._zone_rank, MOST_ZONES)
 
-    @cached_property
-    def substations(self) -> Ints:
-        return np.flatnonzero(self.community.network.kind == KINDS.index("substation"))
+    def worth_drawing(self, components: Ints) -> Ints:
+        return self._foremost(components, self.component_at, self._people_fed, MOST_LINES)
 
-    @cached_property
-    def _outlines(self) -> list[Shape]:
-        return shapes_from_wkt(self.community, self.community.zones.geometry)
+    def _inside(self, points: Ints) -> Bools:
+        first, last = np.reshape(self.window, (2, 2)) if self.window else self.extent
+        return ((first <= points) & (points <= last)).all(axis=1)
 
-    @cached_property
-    def area_zones(self) -> Ints:
-        return np.flatnonzero([bool(rings) and len(rings[0]) >= 8 for rings in self._outlines])
+    def _foremost(self, rows: Ints, at: Ints, rank: Floats, most: int) -> Ints:
+        """A few from outside the window stay, so that a moved map is not blank while it waits for more."""
 
-    @cached_property
-    def point_zones(self) -> Ints:
-        return np.setdiff1d(np.arange(len(self.zone_at)), self.area_zones)
+        def first(among: Ints, count: int) -> Ints:
+            return np.sort(among[np.argpartition(-rank[among], count)[:count]]) if len(among) > count else among
 
-    @cached_property
-    def extent(self) -> Ints:
-        """Points that a view of the whole town must hold."""
-        rings = (np.reshape(ring, (-1, 2)) for outline in self.outlines(self.area_zones) for ring in outline)
-        return np.concatenate([self.component_at, self.zone_at, self.facility_at, *rings])
+        if len(rows) <= most or not self.window:
+            return first(rows, most)
+        inside = self._inside(at[rows])
+        return np.union1d(first(rows[inside], most), first(rows[~inside], most // 8))
 
     @property
     def line_pixels(self) -> float:
         return 2.2 if len(self.drawn) < MANY_LINES else 1.0
+
+    @property
+    def site_pixels(self) -> float:
+        """A substation's radius. Many in view get less room."""
+        return 7.0 if self._inside(self.component_at[self.substations]).sum() < 40 else 2.5
 
     def outlines(self, zones: Ints) -> list[Shape]:
         return [self._outlines[each] for each in zones.tolist()]
@@ -79,8 +94,9 @@ class Shapes:
 
     def middles(self, components: Ints) -> Ints:
         """Where to mark a repair: on a substation, or halfway along a line."""
-        paths = [np.reshape(parts[0], (-1, 2)) for parts in self.lines(components)]
-        halfway = np.array([(path[(len(path) - 1) // 2] + path[len(path) // 2]) // 2 for path in paths]).reshape(-1, 2)
+        paths = [(parts[0], (len(parts[0]) - 2) // 4 * 2, len(parts[0]) // 4 * 2) for parts in self.lines(components)]
+        ends = np.array([path[one : one + 2] + path[other : other + 2] for path, one, other in paths]).reshape(-1, 2, 2)
+        halfway = ends.sum(axis=1) // 2
         on_site = np.isin(components, self.substations)[:, None]
         return np.where(on_site, self.component_at[components], halfway).astype(np.int64)
 
@@ -91,9 +107,10 @@ class Shapes:
 
     def zone_pixels(self, zones: Ints) -> Floats:
         """The radius of zones that are points: its area follows its people, and many zones get less room."""
-        people, count = self.community.zones.population, max(len(self.point_zones), 1)
+        people, points = self.community.zones.population, self.drawn_zones[~self.has_outline[self.drawn_zones]]
+        count = max(len(points), 1)
         usual = np.clip(110 / np.sqrt(count), 2.5, 13)
-        return usual * np.clip(np.sqrt(people[zones] / (people[self.point_zones].sum() / count or 1)), 0.6, 2.2)
+        return usual * np.clip(np.sqrt(people[zones] / (people[points].sum() / count or 1)), 0.6, 2.2)
 
     def component_tips(self, components: Ints) -> list[str]:
         return [f"{link_name(self.community, each)}\n{kind_of(self.community, each)}" for each in components.tolist()]
@@ -130,7 +147,3 @@ def kind_of(community: Community, component: int) -> str:
     if kind == "distribution" and asset >= 0:
         return ASSETS[asset].capitalize().replace("Overhead", "Overhead line")
     return "Substation" if kind == "substation" else f"{kind.capitalize()} line"
-
-
-def shapes_of(community: Community) -> Shapes:
-    return state.remember("shapes", community, lambda: Shapes(community))

@@ -7,10 +7,10 @@ import numpy as np
 
 from dashboard.maps import legend
 from dashboard.maps.background import background
-from dashboard.maps.canvas import draw
+from dashboard.maps.canvas import draw, shapes_of
 from dashboard.maps.layers import Layer, Style, spots
 from dashboard.maps.plane import positions
-from dashboard.maps.shapes import Shapes, shapes_of
+from dashboard.maps.shapes import Shapes
 from dashboard.widgets import theme
 from engine.arrays import Floats, Ints
 from engine.community import Community
@@ -49,8 +49,8 @@ class Shading:
         share = np.clip((self.values - low) / (high - low or 1), 0, 1)
         return np.nan_to_num(1 + np.round(share * (SHADES - 1))).astype(np.int64)
 
-    def tips(self) -> list[str]:
-        return [f"{self.title}: {_figure(value)}" for value in self.values.tolist()]
+    def tips(self, rows: Ints) -> list[str]:
+        return [f"{self.title}: {_figure(value)}" for value in self.values[rows].tolist()]
 
     def legend(self) -> str:
         return legend.ramp(self.ramp, self.title, *map(_figure, self._ends))
@@ -70,14 +70,14 @@ def field_layer(community: Community, field: ShakingField, shading: Shading) -> 
     half_lon, half_lat = np.ptp(field.lon[:2]) / 2 * np.array([-1, 1]), np.ptp(field.lat[:2]) / 2 * np.array([1, -1])
     corners = positions(community, field.lon[[0, -1]] + half_lon, field.lat[[-1, 0]] + half_lat)
     from_north = np.arange(field.pga_g.size).reshape(field.pga_g.shape)[::-1].ravel()
-    box, tips = [*corners.ravel().tolist(), len(field.lon), len(field.lat)], shading.tips()
+    box, tips = [*corners.ravel().tolist(), len(field.lon), len(field.lat)], shading.tips(from_north)
     fills = [{"fill": colour} for colour in shading.palette(0.8)]
-    return Layer("grid", [[box]], fills, shading.shades()[from_north], texts=[tips[each] for each in from_north])
+    return Layer("grid", [[box]], fills, shading.shades()[from_north], texts=tips)
 
 
 def zone_layers(shapes: Shapes, zones: Ints, styles: Sequence[Style]) -> list[tuple[Layer, Ints]]:
     """The outlines of those zones that have one, then dots for the rest, each with its zones."""
-    areas, points = np.intersect1d(zones, shapes.area_zones), np.intersect1d(zones, shapes.point_zones)
+    areas, points = zones[shapes.has_outline[zones]], zones[~shapes.has_outline[zones]]
     return [
         (Layer("areas", shapes.outlines(areas), [OUTLINE | dict(style) for style in styles]), areas),
         (Layer("dots", spots(shapes.zone_at[points]), styles, sizes=shapes.zone_pixels(points)), points),
@@ -85,12 +85,15 @@ def zone_layers(shapes: Shapes, zones: Ints, styles: Sequence[Style]) -> list[tu
 
 
 def shaded_zones(shapes: Shapes, shading: Shading) -> list[Layer]:
-    every, shades = np.arange(len(shapes.zone_at)), shading.shades()
-    tips = ["\n".join(pair) for pair in zip(shapes.zone_tips(every), shading.tips(), strict=True)]
+    shades, fills = shading.shades(), [{"fill": colour} for colour in shading.palette(0.8)]
     return [
-        replace(layer, style=shades[zones], texts=[tips[each] for each in zones])
-        for layer, zones in zone_layers(shapes, every, [{"fill": colour} for colour in shading.palette(0.8)])
+        replace(layer, style=shades[zones], texts=_joined(shapes.zone_tips(zones), shading.tips(zones)))
+        for layer, zones in zone_layers(shapes, shapes.drawn_zones, fills)
     ]
+
+
+def _joined(first_lines: list[str], last_lines: list[str]) -> list[str]:
+    return ["\n".join(pair) for pair in zip(first_lines, last_lines, strict=True)]
 
 
 def network_layers(shapes: Shapes, colour: str = theme.DEAD_LINE) -> list[Layer]:
@@ -106,7 +109,7 @@ def value_layers(shapes: Shapes, zones: Shading | None, components: tuple[Ints, 
     layers = [*(shaded_zones(shapes, zones) if zones else []), ways, *network_layers(shapes)]
     if components:
         chosen, shading = components
-        tips = ["\n".join(pair) for pair in zip(shapes.component_tips(chosen), shading.tips(), strict=True)]
+        tips = _joined(shapes.component_tips(chosen), shading.tips(np.arange(len(chosen))))
         colours, shades = shading.palette(), shading.shades()
         size = np.where(np.isin(chosen, shapes.substations), 9.0, 3.0)
         layers += [
@@ -124,8 +127,8 @@ def value_map(
     height: int = 440,
 ) -> None:
     """The network, with a legend. `zones` has a value for every zone, and `components` one for each that it names."""
-    shapes = shapes_of(community)
     shadings = [each for each in (zones, components and components[1]) if each]
     title = ", ".join(["The network", *(shading.title for shading in shadings)])
-    draw(community, value_layers(shapes, zones, components), shapes.extent, title, height)
+    shapes = shapes_of(community, title)
+    draw(shapes, value_layers(shapes, zones, components), shapes.extent, title, height)
     legend.show(*(shading.legend() for shading in shadings), legend.swatch("line", theme.DEAD_LINE, "Power line"))

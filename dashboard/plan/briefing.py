@@ -95,10 +95,15 @@ def _map(plan: Plan) -> Iterator[str]:
     days = np.where(plan.community.zones.population > 0, plan.recovery.zone_day * times.a_day, np.nan)
     shading = Shading(f"{times.unit.capitalize()}s without power", days, theme.PEOPLE_RAMP[:-1])
     *layers, labels = value_layers(shapes, shading, None)
-    jobs = shapes.drawn[plan.damage.repair_days[shapes.drawn] > 0]
+    jobs = shapes.worth_drawing(np.flatnonzero(plan.damage.repair_days))
     sites = np.concatenate([shapes.facility_at, shapes.component_at[shapes.substations]])
     layers += [
-        Layer("dots", spots(sites), [{"fill": theme.PAPER, "stroke": theme.INK, "width": 1.3}], sizes=4),
+        Layer(
+            "dots",
+            spots(sites),
+            [{"fill": theme.PAPER, "stroke": theme.INK, "width": 1.3}],
+            sizes=min(4, shapes.site_pixels),
+        ),
         Layer("dots", spots(shapes.middles(jobs)), [{"fill": theme.DAMAGED}], sizes=2.5 if len(jobs) < 500 else 1),
     ]
     key = (

@@ -38,6 +38,7 @@ HEADINGS = {
     "from_day": "Arrives on day",
 }
 TITLES = {"damage": "the damage report", "crews": "the crews", "facilities": "the facilities"}
+MOST_ROWS = 50_000  # a larger town's table has only its jobs
 _OTHER_UNIT = {"repair_days": "repair_hours", "repair_hours": "repair_days"}
 
 
@@ -50,11 +51,13 @@ def _damage() -> Damage:
 
 
 def _damage_rows() -> pd.DataFrame:
-    """Every component, with the jobs in hand first and then the rest of the work."""
+    """Every component, unless there are too many, with the jobs in hand first and then the rest of the work."""
 
     def rows() -> pd.DataFrame:
-        table = damage_table(state.inputs().community, _damage(), every_component=True, every_column=True)
-        table = table.iloc[np.lexsort((_damage().repair_days == 0, table["crew"] == ""))]
+        town = state.inputs().community
+        table = damage_table(town, _damage(), every_component=len(town.network) <= MOST_ROWS, every_column=True)
+        intact = _damage().repair_days[table["component"].map(town.network.index_of).to_numpy(int)] == 0
+        table = table.iloc[np.lexsort((intact, table["crew"] == ""))]
         return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="Row"))  # as messages number them
 
     return state.remember("damage table", state.inputs().source_of("damage"), rows)
@@ -215,6 +218,8 @@ def damage_editor() -> None:
     st.caption(
         "Double-click a cell to change it. Leave the work empty for the usual repair time, and give 0 for a repair "
         "that is done. **Pin** is a crew’s name, `first`, or both, as in `first+3`. The magnifier finds a component."
+        + " Add new damage on the map."
+        * (len(network) > MOST_ROWS)
     )
     trades = dict.fromkeys([*TRADES, *damage.trade.values(), *(trade for each in crews.trades for trade in each)])
     _edit(

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from dashboard.maps.canvas import shapes_of
 from dashboard.maps.layers import Layer
 from dashboard.maps.recovery import marks
-from dashboard.maps.shapes import kind_of, link_name, name_of, shapes_of
+from dashboard.maps.shapes import kind_of, link_name, name_of
 from dashboard.plan import changes
 from dashboard.plan.findings import facility_names, outage_change
 from dashboard.tab import state
@@ -64,6 +65,15 @@ def _title(plan: Plan, what: str) -> str:
     return link_name(town, int(row) + (kind == "tie") * len(town.network))
 
 
+def _by_id(plan: Plan, key: str) -> str:
+    town = plan.community
+    parts = {"component": town.network, "zone": town.zones, "facility": town.facilities, "tie": town.ties}
+    for kind, part in parts.items():
+        if key in part.ids:
+            return f"{kind}:{part.ids.index(key)}"
+    raise InputError(f"{town.name} has nothing with the id {key[:60]!r}. Type a whole id, or click the map.")
+
+
 def finder(plan: Plan) -> None:
     """The keyboard's way to whatever can be clicked."""
 
@@ -79,14 +89,20 @@ def finder(plan: Plan) -> None:
         found = [(word, f"{kind}:{row}") for word, kind, rows in groups for row in rows[:MOST_FINDABLE].tolist()]
         return {what: f"{word}: {_title(plan, what)}" for word, what in found[:MOST_FINDABLE]}
 
-    among = state.remember("findable", plan.damage, titles)
+    def find(what: str | None) -> None:
+        """A town that is too large to list is searched by id."""
+        pick(what or "" if what in among or not what else _by_id(plan, what.strip()))
+
+    usual = state.remember("findable", plan.damage, titles)
+    among = usual | ({picked(): _title(plan, picked())} if picked() and picked() not in usual else {})
     st.selectbox(
         "Find a job, line or place",
-        format_func=among.__getitem__,
+        format_func=lambda what: among.get(what, what),
+        accept_new_options=len(usual) == MOST_FINDABLE,
         placeholder="Click the map, or find a job or place",
         label_visibility="collapsed",
         width=290,
-        **bound("find", picked() if picked() in among else None, lambda what: pick(what or ""), among),
+        **bound("find", picked() or None, find, among),
     )
 
 
@@ -95,7 +111,7 @@ def answer(plan: Plan) -> Answer | None:
 
 
 def marks_of(plan: Plan, found: Answer | None) -> list[Layer]:
-    return marks(shapes_of(plan.community), found.links, found.zones, found.facilities) if found else []
+    return marks(shapes_of(plan.community, "plan"), found.links, found.zones, found.facilities) if found else []
 
 
 def _answer(plan: Plan, what: str) -> Answer:

@@ -1,6 +1,7 @@
 """Two recoveries side by side. All that moves is sent once, and the browser plays it."""
 
 import math
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,10 +11,10 @@ import numpy as np
 import streamlit as st
 
 from dashboard.maps import legend
-from dashboard.maps.canvas import as_json, mount, place_of, publish
+from dashboard.maps.canvas import as_json, mount, place_of, publish, say_if_thinned, shapes_of
 from dashboard.maps.layers import Layer
 from dashboard.maps.recovery import BEFORE_DAY_0, crew_activities, recovery_layers, recovery_legend
-from dashboard.maps.shapes import link_name, shapes_of
+from dashboard.maps.shapes import link_name
 from dashboard.plan.charts import CURVE_MARGINS, Line, recovery_curves
 from dashboard.tab import state
 from dashboard.widgets.text import crew_label, people
@@ -22,7 +23,6 @@ from engine.arrays import Floats
 from engine.hazard.sampling import ShakingField, shaking_field
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Recovery
-from engine.words import counted
 
 MOST_STEPS = 2_000
 STRAGGLERS = 0.02  # once only this share still waits, the replay hurries
@@ -71,27 +71,32 @@ def replay(
 
     The listeners are `pick` and `carry_on`.
     """
-    shapes, field = shapes_of(plan.community), _shaking()
+    shapes, field = shapes_of(plan.community, name), _shaking()
 
     def sheet(recovery: Recovery) -> bytes:
         layers = recovery_layers(plan, recovery, shapes, field)
-        return as_json({"layers": layers, "crews": crew_activities(plan, recovery, shapes)})
+        return as_json({"layers": layers, "crews": _activities(plan, recovery)})
 
     def address(recovery: Recovery) -> str:
-        return publish(state.remember("sheets", (recovery, field, Times.of(plan)), partial(sheet, recovery), keep=4))
+        return publish(
+            state.remember("sheets", (recovery, shapes, field, Times.of(plan)), partial(sheet, recovery), keep=4)
+        )
 
     data = {
-        "place": place_of(plan.community, shapes.extent),
+        "place": place_of(shapes, shapes.extent),
         "sides": [{"sheet": address(side.recovery), "title": side.title, "colour": side.colour} for side in sides],
         "timeline": publish(
             as_json(_timeline(plan, sides, charted, field is not None) | {"carryOn": "carry_on" in listeners})
         ),
         "marks": publish(as_json(list(marks))),
     }
-    mount(name, data | {"plan": address(plan.recovery)}, **listeners)
+    mount(name, data | {"plan": state.remember("plan name", plan.recovery, lambda: uuid.uuid4().hex)}, **listeners)
     legend.show(*recovery_legend(plan, shaken=field is not None))
-    if hidden := len(plan.community.network) - len(shapes.drawn):
-        st.caption(f"The maps leave out the {counted(hidden, 'line')} that feed the fewest people.")
+    say_if_thinned(shapes)
+
+
+def _activities(plan: Plan, recovery: Recovery) -> list[dict[str, Any]]:
+    return state.remember("activities", recovery, lambda: crew_activities(plan, recovery, shapes_of(plan.community)), 2)
 
 
 def _timeline(plan: Plan, sides: Sequence[Side], charted: Sequence[Side], shaken: bool) -> dict[str, Any]:
@@ -115,10 +120,9 @@ def _nearly_all_back(recovery: Recovery) -> float:
 
 def day_list(plan: Plan, pick: Callable[[str], None]) -> None:
     """The switching steps and the crews' jobs, which follow the replay's day."""
-    shapes = shapes_of(plan.community)
 
     def listings() -> bytes:
-        return as_json([_jobs(plan, crew_activities(plan, plan.recovery, shapes)), _steps(plan)])
+        return as_json([_jobs(plan, _activities(plan, plan.recovery)), _steps(plan)])
 
     mount("today", {"listings": publish(state.remember("day list", plan, listings))}, pick=pick)
 

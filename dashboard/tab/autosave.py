@@ -45,6 +45,7 @@ from gis_data.town.writer import community_files
 
 FORMAT, FORMAT_VERSION = "relight-autosave", 1
 DAYS_KEPT = 30  # since it was last opened or changed
+MOST_COMPONENTS = 50_000
 _LINE, _PART = re.compile("[0-9a-f]{32}"), re.compile(r"[a-z]+-[0-9a-f]{16}\.[a-z]+")
 _TOKEN = re.compile(f"({_LINE.pattern})-([0-9a-f]{{8}})")
 _GRIDS = ("lon", "lat", "pga_g")
@@ -115,7 +116,12 @@ class Autosave:
         write_atomically(_file(token), json.dumps(step | {"sha256": _digest(step)}, indent=1).encode())
 
     def save_plan(self, token: str, plan: Plan) -> None:
-        if _file(token).exists() and not _file(token, SUFFIX).exists():
+        """A large town's plan is left out, as it would hold up each click: its inputs give the same plan again."""
+        if (
+            len(plan.community.network) <= MOST_COMPONENTS
+            and _file(token).exists()
+            and not _file(token, SUFFIX).exists()
+        ):
             write_atomically(_file(token, SUFFIX), scenario_bytes(plan))
 
     def _put(self, thing: object, name: str, make: Callable[[], bytes]) -> str:

@@ -41,10 +41,21 @@ export class Camera {
     this.moved();
   }
 
+  /** What is in view, and this share more on each side. @param {number} spare */
+  box(spare) {
+    const [across, down] = [this.width, this.height].map((pixels) => ((0.5 + spare) * pixels) / this.scale);
+    return [this.x - across, this.y - down, this.x + across, this.y + down].map(Math.round);
+  }
+
+  /** Whether a box holds what is in view. @param {number[]} box */
+  inside(box) {
+    return this.box(0).every((edge, side) => (side < 2 ? edge >= box[side] : edge <= box[side]));
+  }
+
   /** Go to the first of these points, unless one is in view. @param {number[][]} points */
   reveal(points) {
-    const [across, down] = [this.width, this.height].map((pixels) => pixels / 2 / this.scale);
-    if (!points.length || points.some(([x, y]) => Math.abs(x - this.x) < across && Math.abs(y - this.y) < down)) return;
+    const [left, top, right, bottom] = this.box(0);
+    if (!points.length || points.some(([x, y]) => left < x && x < right && top < y && y < bottom)) return;
     [this.x, this.y] = points[0];
     this.moved();
   }

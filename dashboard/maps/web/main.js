@@ -7,6 +7,8 @@ import { listDay, Player, today } from "./player.js";
 
 /** @import { Component, Data, Layer } from "./types.js" */
 
+const REST_MS = 350; // after which a map that has moved asks for more of a large town
+
 /** Maps side by side that pan and zoom together, with a player if they have a timeline. */
 class Maps {
   /** @param {Data} data */
@@ -15,11 +17,14 @@ class Maps {
     /** @type {Component["setTriggerValue"]} */
     this.report = () => {};
     this.due = false;
+    this.resting = 0;
     this.camera = new Camera(data.place);
     this.camera.moved = () => {
       for (const pane of this.panes) pane.stale = true;
       if (!this.due) requestAnimationFrame(() => this.due && this.paint());
       this.due = true;
+      clearTimeout(this.resting);
+      this.resting = setTimeout(() => this.askForDetail(), REST_MS);
     };
     this.panes = data.sides.map(() => new Pane(this.camera, (pick) => pick && this.report("pick", pick)));
     this.player = new Player(
@@ -65,6 +70,15 @@ class Maps {
     [this.plan, this.marks] = [data.plan ?? "", data.marks ?? ""];
     this.paint();
     this.root.ariaBusy = "false";
+  }
+
+  askForDetail() {
+    const { camera } = this;
+    const sent = camera.place.window;
+    if (!sent || !this.root.isConnected) return;
+    const box = camera.zoom < 1.5 ? [] : camera.box(0.2);
+    const enough = box.length ? camera.inside(sent) && sent[2] - sent[0] < 1.5 * (box[2] - box[0]) : !sent.length;
+    if (!enough) this.report("view", { box });
   }
 
   paint() {

@@ -8,7 +8,7 @@
 export const INSTANT = 1e-7;
 export const BADGE_RADIUS = 9;
 const ROWS_A_PATH = 24; // the time to draw a path grows faster than its length
-const MOST_SPREAD = 150; // with more crews than this, they are dots
+const MOST_SPREAD = 150; // with more crews in view than this, they are dots
 
 /** Each row's style on this day. @param {Layer} layer @param {number} day */
 export function stylesOn(layer, day) {
@@ -107,7 +107,10 @@ export function paintLabels(pen, camera, layer, { ink, paper }) {
  */
 export function paintCrews(pen, camera, crews, day, colour, names) {
   const [scale, left, top] = camera.transform;
-  const now = crews.filter(({ start, end }) => start <= day + INSTANT && day + INSTANT < end);
+  const [west, north, east, south] = camera.box(0.1);
+  const now = crews
+    .filter(({ start, end }) => start <= day + INSTANT && day + INSTANT < end)
+    .filter(({ way: [x, y], doing }) => doing === "drive" || (west < x && x < east && north < y && y < south));
   const spread = now.length <= MOST_SPREAD;
   /** @type {Badge[]} */
   const badges = [];
@@ -120,7 +123,8 @@ export function paintCrews(pen, camera, crews, day, colour, names) {
     for (let turn = 0; spread; turn++) {
       const [reach, angle] = [BADGE_RADIUS * Math.sqrt(3.5 + turn), 2.4 * turn + 0.9];
       Object.assign(badge, { x: x + reach * Math.cos(angle), y: y + reach * Math.sin(angle) });
-      const over = ([a, b, c, d] = names[0]) => Math.abs(badge.x - a) < c && Math.abs(badge.y - b) < d + BADGE_RADIUS - 2;
+      const over = ([a, b, c, d] = names[0]) =>
+        Math.abs(badge.x - a) < c && Math.abs(badge.y - b) < d + BADGE_RADIUS - 2;
       if (turn < 12 && names.some(over)) continue;
       if (badges.every((other) => Math.hypot(other.x - badge.x, other.y - badge.y) > 2 * BADGE_RADIUS + 1)) break;
     }

@@ -33,6 +33,7 @@
  *
  * @typedef {object} Place
  * @property {number[]} box left, top, right, bottom of the first view
+ * @property {number[] | null} window where a large town has been sent in more detail; empty for nowhere
  * @property {number[]} origin on the world map
  * @property {number | null} metres in one unit, where that is known
  * @property {{url: string, credit: string, link: string} | null} tiles
