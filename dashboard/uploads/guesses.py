@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.maps import legend
-from dashboard.maps.canvas import draw
+from dashboard.maps.canvas import draw, shapes_of
 from dashboard.maps.layers import Layer, spots
 from dashboard.maps.plane import positions
-from dashboard.maps.shapes import shapes_of
 from dashboard.maps.values import network_layers
 from dashboard.widgets import theme
 from engine.community import Community
 from gis_data.importers import Imported
 from gis_data.importers.feeder import Mark
 
+TITLE = "What the import guessed"
 MOST_OF_A_KIND = 10_000  # more would slow the browser; the downloaded layer has them all
 # By kind of mark, later ones on top: its colour, its dot's radius and its words.
 LOOKS = {
@@ -27,14 +27,14 @@ LOOKS = {
 
 
 def guesses_map(imported: Imported) -> None:
-    shapes = shapes_of(town := imported.community)
+    shapes = shapes_of(town := imported.community, TITLE)
     layers, entries = network_layers(shapes), [legend.swatch("line", theme.DEAD_LINE, "Power line")]
     for kind, (colour, radius, words) in LOOKS.items():
         if marks := [mark for mark in imported.marks if mark.kind == kind]:
             layers += _layers(town, marks[:MOST_OF_A_KIND], colour, radius)
             entries.append(legend.swatch("dot", colour, f"{words} ({len(marks):,})"))
     marked = positions(town, *np.array([point for mark in imported.marks for point in mark.path]).reshape(-1, 2).T)
-    draw(town, layers, np.concatenate([shapes.extent, marked]), "What the import guessed", 420)
+    draw(shapes, layers, np.concatenate([shapes.extent, marked]), TITLE, 420)
     legend.show(*entries)
 
 

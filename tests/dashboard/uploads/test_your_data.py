@@ -241,6 +241,10 @@ def test_from_uploads_to_the_best_plan_and_two_tabs_keep_their_own(browser, new_
     click(page, "Save scenario")
     upload(other, "scenario", {"kept.relight": download(page, "Download the scenario")}, said="Hillside, with 8")
 
+    upload(other, "town", {"feeder.zip": zip_bytes({"Master.dss": MASTER, "Lines.dss": LINES})}, said="3 components")
+    other.reload()
+    expect(other.locator(".st-key-row-town")).to_contain_text("3 components")
+
 
 @pytest.mark.browser
 def test_names_stay_text_on_every_page(new_tab):
