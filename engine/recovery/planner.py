@@ -102,7 +102,10 @@ def quick_plan(
     """For asking "what if" many times. With ties or working rules, the search is short and the bound loose."""
     options = replace(options, prove=False)
     if not needs_field_solver(community, damage, options):
-        return make_plan(community, damage, options, progress, earlier)
+        from engine.recovery.radial import solver as radial
+
+        warm_up(progress)
+        return make_plan(community, damage, options, progress, earlier, partial(radial.solve, branch=False))
     from engine.recovery.field.solver import solve
 
     warm_up(progress, for_field=True)

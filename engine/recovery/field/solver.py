@@ -81,7 +81,7 @@ def _or_unswitched(task: Task, solution: Solution) -> Solution:
         replace(task, options=replace(task.options, search="none", candidates=1, prove=False))
     ).lower_bound > to_beat[0][0] * (1 + 1e-9):
         return solution
-    unswitched = radial.solve(replace(task, options=replace(task.options, prove=False), earlier=None))
+    unswitched = radial.solve(replace(task, options=replace(task.options, prove=False), earlier=None), branch=False)
     simulations = solution.simulations + unswitched.simulations
     return replace(
         solution,

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Indices, Ints
 from engine.recovery.radial.kernels.deadlines import earliest_deadlines, meet_deadlines
-from engine.recovery.radial.kernels.tables import Workloads
+from engine.recovery.radial.kernels.tables import HOLD, Workloads
 from engine.recovery.radial.problem import Problem, Stints
 
 MOST_JOB_TICKS = 200_000_000
@@ -12,10 +12,11 @@ MOST_SEGMENT_TICKS = 20_000_000
 
 
 def deadlines_affordable(problem: Problem) -> bool:
-    """Whether keeping account of every tick is quick enough."""
+    """Whether keeping account of every tick is quick enough. That also keeps every sum within 32 bits."""
     return (
         problem.horizon * max(len(problem.component), len(problem.jobs.crew_ready), 200) <= MOST_JOB_TICKS
         and problem.longest_job.sum() <= MOST_SEGMENT_TICKS
+        and problem.segment_count <= HOLD
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Indices, Ints
 from engine.progress import Progress
 from engine.recovery.radial.bounds.envelope import threshold_subtree
-from engine.recovery.radial.bounds.tightest import Bounds
+from engine.recovery.radial.bounds.tightest import TIE, Bounds
 from engine.recovery.radial.deadlines import (
     by_latest_start,
     can_meet,
@@ -29,6 +29,8 @@ CANDIDATES_PER_PAIR = 1_000  # of items in the order: small problems need few
 MOST_STEPS = 400_000_000  # of the decoders, which take a few nanoseconds each
 STEPS_PER_ROUND = 30_000_000  # of one chain between reports of progress
 HEAT = (0.5, 0.02)  # first and last temperature, as shares of what delaying an average segment costs
+POLISHING_HEAT, POLISHING_EFFORT = (0.06, 0.005), 0.5
+MOST_GUESSES = 25
 
 _NO_WORKLOADS = Workloads(
     np.zeros(1, np.uint32), np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1, np.int32)
@@ -68,12 +70,32 @@ class Search:
             orders.append(by_latest_start(problem, deadline))
         return self.without_interruptions(problem, bounds.floor, orders, effort)
 
-    def without_interruptions(self, problem: Problem, floor: float, starts: list[Indices], effort: float) -> Stints:
+    def polish(self, problem: Problem, stints: Stints, guesses: Ints, floor: float, preemption: bool) -> Stints:
+        """Work that is no worse, from rows of deadlines that are nearly right, though the crews may not meet them."""
+        guesses = np.vstack([guesses.mean(axis=0).round(), guesses[:: len(guesses) // MOST_GUESSES + 1]]).astype(
+            np.int64
+        )
+        starts = [problem.order_of(stints), *(by_latest_start(problem, guess) for guess in guesses)]
+        self.simulations += len(starts)
+        found = self.without_interruptions(problem, floor, starts, POLISHING_EFFORT, POLISHING_HEAT)
+        if preemption and deadlines_affordable(problem):
+            # Each segment in turn moves as far forward as the others' deadlines let it.
+            met = problem.energised(problem.done_by(found))
+            sooner, _ = deadlines_in_order(
+                problem, workloads_of(problem)._replace(reserved=met), _segments_by(problem, met)
+            )
+            if problem.cost(sooner) < min(map(problem.cost_of_stints, (stints, found))):
+                found = stints_meeting(problem, sooner)
+        return found if problem.cost_of_stints(found) < problem.cost_of_stints(stints) * (1 - TIE) else stints
+
+    def without_interruptions(
+        self, problem: Problem, floor: float, starts: list[Indices], effort: float, heat: tuple[float, float] = HEAT
+    ) -> Stints:
         """Anneal an order of jobs, and stop early at a cost of `floor`."""
         order = min(starts, key=problem.cost_in_order)
         steps = len(order) * (3 if problem.jobs.calendar_ticks else 4 * len(problem.jobs.crew_ready).bit_length())
         chains = [(_NO_WORKLOADS, order)] * CHAINS
-        _, best = self._anneal(problem, chains, steps + problem.jobs.calendar_ticks, floor, effort)
+        _, best = self._anneal(problem, chains, steps + problem.jobs.calendar_ticks, floor, effort, heat)
         return problem.stints_in_order(best)
 
     def _best_deadlines(
@@ -101,7 +123,13 @@ class Search:
         return min([deadlines_in_order(problem, *best)[0], *found], key=problem.cost)
 
     def _anneal(
-        self, problem: Problem, starts: list[tuple[Workloads, Indices]], steps: int, floor: float, effort: float
+        self,
+        problem: Problem,
+        starts: list[tuple[Workloads, Indices]],
+        steps: int,
+        floor: float,
+        effort: float,
+        heat: tuple[float, float] = HEAT,
     ) -> tuple[Workloads, Indices]:
         """Run a chain from each start, given the `steps` that decoding one order takes, and return the best."""
         items, by_deadline = len(starts[0][1]), starts[0][0] is not _NO_WORKLOADS
@@ -124,7 +152,7 @@ class Search:
             scratch = (order.copy(), order.copy(), marks, np.zeros_like(loads.capacity), *scratch_for(problem.jobs))
             model = (problem.tree, problem.jobs, loads, by_deadline)
             chains.append(chain)
-            runners.append(partial(anneal, model, segment_of, chain, (HEAT[0] * unit, HEAT[1] * unit), floor, scratch))
+            runners.append(partial(anneal, model, segment_of, chain, (heat[0] * unit, heat[1] * unit), floor, scratch))
 
         stride = max(1, STEPS_PER_ROUND // steps)
         for first in range(0, total, stride):

@@ -10,7 +10,10 @@ from engine.arrays import Indices
 from engine.community import Community, Network, Zones
 from engine.damage import Damage
 from engine.options import Crews, Options
-from engine.recovery.radial.bounds.tightest import TIE, bounds_of
+from engine.progress import silent
+from engine.recovery.radial.bounds.branching import branching_for
+from engine.recovery.radial.bounds.tightest import TIE, Bounds, bounds_of
+from engine.recovery.radial.bounds.timetable import Pricing, Timetable
 from engine.recovery.radial.dispatch import dispatch
 from engine.recovery.radial.heuristics import base_order
 from engine.recovery.radial.problem import Problem, Stints, build_problem
@@ -23,9 +26,11 @@ from engine.recovery.solving.cores import open_cores
 from engine.recovery.solving.seam import Solution, Task
 
 CALMING_EFFORT = 0.2
+CLOSE_ENOUGH = 0.001  # a gap
 
 
-def solve(task: Task) -> Solution:
+def solve(task: Task, branch: bool = True) -> Solution:
+    """Without `branch`, the plan is the same, but its bound may be looser."""
     community, damage, options, progress = task.community, task.damage, task.options, task.progress
     if options.preemption or not damage.in_hand:
         refuse_endless_search(damage.count, options.crews.from_day.count(min(options.crews.from_day)), options)
@@ -49,6 +54,8 @@ def solve(task: Task) -> Solution:
         if options.search == "auto":
             starts = [*_order_of_rest(problem, task.earlier), *orders.values()]
             stints = search.improve(problem, bounds, starts, options.preemption)
+        if options.goal == "outage":
+            stints, bounds = _narrowed(problem, stints, bounds, options, search, branch)
         lower_bound = bounds.threshold_tick if options.goal == "threshold" else bounds.outage
         if options.prove:
             from engine.recovery.radial.proof import prove  # OR-Tools is slow to import
@@ -67,6 +74,23 @@ def solve(task: Task) -> Solution:
     return Solution(schedule, lower_bound * tick_days, baseline, base, envelope, search.simulations, tuple(warnings))
 
 
+def _narrowed(
+    problem: Problem, stints: Stints, bounds: Bounds, options: Options, search: Search, branch: bool
+) -> tuple[Stints, Bounds]:
+    """Where a gap is left, price the crews' time: that raises the bound, and its deadlines suggest a plan."""
+    outage = problem.cost_of_stints(stints)
+    if outage <= bounds.outage * (1 + CLOSE_ENOUGH):
+        return stints, bounds
+    if not (branching := branching_for(problem, options.preemption, outage, search.candidates, search.progress)):
+        return stints, bounds
+    bound = max(bounds.outage, branching.whole.bound, bounds.prices.bound if bounds.prices else 0)
+    if options.search == "auto" and outage > bound * (1 + CLOSE_ENOUGH):
+        stints = search.polish(problem, stints, branching.whole.deadlines, bound * (1 + TIE), options.preemption)
+        if branch:
+            bound = branching.raised(bound, problem.cost_of_stints(stints))
+    return stints, replace(bounds, timetabled=bound)
+
+
 @cache
 def run_every_kernel() -> None:
     count = 10
@@ -77,6 +101,8 @@ def run_every_kernel() -> None:
     for search, preemption in (("auto", True), ("auto", False), ("all", True)):
         options = Options(Crews.numbered(4), search=search, preemption=preemption, candidates=6_000, jobs=1)
         solve(Task(town, damage, replace(options, heuristic="random"), 12.0))
+    pricing = Pricing(Timetable(build_problem(town, damage, options, 12.0, False), True), silent)
+    pricing.raise_bound(*pricing.start(), np.ones(1), 0)
 
 
 def _order_of_rest(problem: Problem, earlier: Morning | None) -> list[Indices]:

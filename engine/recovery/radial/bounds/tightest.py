@@ -27,11 +27,12 @@ class Bounds:
     closed: Closed
     threshold_tick: int
     floor: float  # a search that gets down to this cost can stop
+    timetabled: float = 0.0  # the bound on outage from `branching`, where that has run
 
     @property
     def outage(self) -> float:
         """Weighted, in person-ticks."""
-        return self.closed.outage
+        return max(self.closed.outage, self.timetabled)
 
 
 def bounds_of(problem: Problem, known_outage: float, candidates: int | None, progress: Progress) -> Bounds:

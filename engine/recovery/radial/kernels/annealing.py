@@ -22,7 +22,7 @@ def _move(
 ) -> None:
     """Move a block of the order: forward with all that feeds it, or back with all that it feeds.
 
-    If `loose`, half of the moves take the block alone.
+    If `loose`, half of the moves take the block alone, and the order is of jobs, which are never held back.
     """
     count = len(order)
     length = int(min(count - 1, LONGEST_BLOCK) ** (uniform(stream, draw) ** 2) + 0.5)
@@ -32,11 +32,11 @@ def _move(
     kind = uniform(stream, draw + 3)
     forward, alone = kind < 0.5, loose and 0.25 < kind < 0.75
     block = end - length if forward else first
-    stamp = draw + 1
+    stamp, number = draw + 1, 2**32 - 1 if loose else HOLD - 1
 
     if not alone:
         for position in range(block, block + length):
-            segment = segment_of[order[position] & (HOLD - 1)]
+            segment = segment_of[order[position] & number]
             while forward and segment < len(parent) and mark[segment] != stamp:
                 mark[segment] = stamp
                 segment = parent[segment]
@@ -47,7 +47,7 @@ def _move(
         if alone:
             moves = block <= position < block + length
         else:
-            segment = segment_of[item & (HOLD - 1)]
+            segment = segment_of[item & number]
             if not forward and segment < len(parent) and mark[parent[segment]] == stamp:
                 mark[segment] = stamp
             moves = mark[segment] == stamp
