@@ -6,12 +6,17 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks.measuring import SEEDS, is_hard, plans_for, print_table, proven, reference_data, spread
-from benchmarks.networks import CENTRE, SHAPES, synthetic_town
+from benchmarks.networks import CENTRE, SHAPES, line_faults, synthetic_town
 from engine.community import Community
+from engine.options import Crews, Options
+from engine.recovery.planner import make_plan
 from engine.recovery.rules.plan import Plan, gap_to_bound
 from gis_data.tables.files import write_folder_atomically
 from gis_data.town.testbed import load_gilroy
@@ -42,6 +47,19 @@ def _shape_rows() -> Iterator[list[str]]:
         yield _row(f"330 components, {name}", synthetic_town(330, **shape))
     yield _row("330 components, many sources, retailers", synthetic_town(330, sources=8), serve="homes+retailers")
     yield _row("3,300 components, 100 crews, 10 sources", synthetic_town(3300, sources=10), crews=100)
+
+
+def _hour_rows() -> Iterator[list[str]]:
+    """Each case has its own tree, count of jobs and count of crews."""
+    for name, shape in SHAPES.items():
+        plans = []
+        for seed in FEW_SEEDS:
+            town, rng = synthetic_town(3_000, seed=seed, **shape), np.random.default_rng([seed, len(name)])
+            town = replace(town, network=replace(town.network, length_m=np.ones(len(town.network))))
+            options = Options(Crews.numbered(int(rng.integers(2, 16))), seed=seed, preemption=False)
+            plans.append(make_plan(town, line_faults(town, int(rng.integers(10, 151)), seed), options))
+        gaps, seconds = (plan.gap for plan in plans), (plan.seconds for plan in plans)
+        yield [name, proven(plans), spread(gaps, ".2%"), spread(seconds, ".2f")]
 
 
 def _tenfold_rows() -> Iterator[list[str]]:
@@ -120,6 +138,12 @@ def main() -> None:
         f"The default plan on other networks, {len(FEW_SEEDS)} earthquakes each (median / worst)",
         ["Network", "Proven optimal", "Gap", "Gap, hard earthquakes", "Conversion's gap", "Seconds"],
         _shape_rows(),
+    )
+    print_table(
+        "3,000 components, 10 to 150 jobs of 1 to 12 hours, 2 to 15 crews, no preemption, "
+        f"{len(FEW_SEEDS)} cases each (median / worst)",
+        ["Tree", "Proven optimal", "Gap", "Seconds"],
+        _hour_rows(),
     )
     with tempfile.TemporaryDirectory() as scratch:
         print_table(
