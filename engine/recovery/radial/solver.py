@@ -98,9 +98,9 @@ def run_every_kernel() -> None:
     network = Network(tuple(map(str, zones)), blank, np.zeros_like(zones), np.full(count, -1), line, line, line)
     town = Community("", network, Zones(network.ids, blank, zones, 5 + line**2 % 7, line, line, blank))
     damage = Damage(np.ones_like(zones), 0.5 + line % 4)
-    for search, preemption in (("auto", True), ("auto", False), ("all", True)):
+    for search, preemption, goal in (("auto", True, "outage"), ("auto", False, "outage"), ("all", True, "threshold")):
         options = Options(Crews.numbered(4), search=search, preemption=preemption, candidates=6_000, jobs=1)
-        solve(Task(town, damage, replace(options, heuristic="random"), 12.0))
+        solve(Task(town, damage, replace(options, goal=goal, heuristic="random"), 12.0))
     pricing = Pricing(Timetable(build_problem(town, damage, options, 12.0, False), True), silent)
     pricing.raise_bound(*pricing.start(), np.ones(1), 0)
 
