@@ -17,10 +17,11 @@ from engine.recovery.radial.ratio_order import ratio_groups
 from engine.recovery.rules.schedule import MINUTES_A_DAY
 from engine.recovery.rules.scoring import Curve
 
-MOST_EDGES = 2_500  # between islands; past this the plain bound stands alone
-MOST_VARIABLES = 5_000  # of the programme, unless that leaves it fewer spans than ROUGH_SPANS
-ROUGH_SPANS, MOST_SPANS = 8, 48
-CUT_ROUNDS, CUT_VARIABLES = 12, 20_000  # rounds of looking for cuts, and their variables in all
+ROUGH_SPANS, MOST_SPANS = 12, 200
+CUT_ROUNDS, ROUGH_TURNS, FINE_ROUNDS = 8, 120, 3
+STEPS = 700_000_000  # of about a nanosecond, for the fine spans
+USUAL_TURNS, MOST_TURNS = 900, 3_000  # spans are as fine as leaves the first of these, and the rest buys more
+ENVELOPE_MOMENTS = 24
 MOST_WHOLE, MOST_BRANCHES = 350, 100  # variables and effort for solving in whole numbers, without being asked to prove
 PLAIN_SPANS = 400
 BUNCHING = 1.6  # spans start short, as most people are back early
@@ -64,7 +65,7 @@ class Bound:
 
     @property
     def can_tighten(self) -> bool:
-        return self.until > 0 and 0 < self.problem.islands.edges <= MOST_EDGES and len(self.relaxation.edge) > 0
+        return self.until > 0 and self.problem.islands.edges > 0 and len(self.relaxation.edge) > 0
 
     def _plain_most(self, value: Floats) -> Floats:
         """Just before each span's end. An island on a loop needs its cheapest arc, and the way into its loops."""
@@ -100,49 +101,72 @@ class Bound:
         changes = changes[: count // 3]
         # A night needs no spans of its own.
         pace = time.capacity(time.teams[0], self._edges) + self._edges / 10
-        even = np.interp(
-            np.linspace(0, 1, count - len(changes) + 1) ** BUNCHING * np.ptp(pace) + pace[0], pace, self._edges
-        )
-        even = np.minimum((even / step).round() * step if step else even, self.until)
-        return np.unique(np.concatenate([even, changes, [self.until]]).round(6))
+        for asked in np.linspace(1, 3, 9) * (count - len(changes)):  # as spans shorter than a step merge
+            shares = np.linspace(0, 1, int(asked) + 1) ** BUNCHING
+            even = np.interp(shares * np.ptp(pace) + pace[0], pace, self._edges)
+            even = np.minimum((even / step).round() * step if step else even, self.until)
+            if len(edges := np.unique(np.concatenate([even, changes, [self.until]]).round(6))) > 0.9 * count:
+                break
+        return edges
 
     def tighten(self, progress: Progress, effort: float = 1) -> None:
         if not self.can_tighten or effort < 0.05:
             return
-        relaxation, size = self.relaxation, self.relaxation.size
+        relaxation, steps = self.relaxation, STEPS * effort * self.problem.scale
         rough = self.spans(ROUGH_SPANS)
-        for _ in range(max(2, min(CUT_ROUNDS, int(CUT_VARIABLES * effort / size / ROUGH_SPANS)))):
-            progress("Working out the best possible", 0.0)
-            answer = self.raise_outage(rough)
-            if len(relaxation.cuts) > size / 4:
-                relaxation.drop_idle_cuts(answer.prices, len(rough) - 1)
-            if not relaxation.add_cuts(answer.solution):
-                break
-        fine = self.spans(int(np.clip(MOST_VARIABLES * effort / size, ROUGH_SPANS, MOST_SPANS)))
-        self._lower_envelope(fine[1::2])
+        programme = relaxation.over_spans(rough)
+        rounds = int(np.clip(steps / 3 / ROUGH_TURNS / programme.steps_a_turn, 2, CUT_ROUNDS))
+        answer = self.raise_outage(rough, rounds * ROUGH_TURNS, rounds, progress)
+        relaxation.drop_idle_cuts(answer.point.of_rows)  # type: ignore[union-attr]
+        each_span = relaxation.with_cuts(programme).steps_a_turn / (len(rough) + 24)
+        self._lower_envelope(self.spans(ENVELOPE_MOMENTS)[1:], progress)
         if self.problem.threshold_cost:
-            self.raise_threshold(progress, size <= 2 * MOST_WHOLE, node_limit=MOST_BRANCHES)
+            self.raise_threshold(progress, relaxation.size <= 2 * MOST_WHOLE, node_limit=MOST_BRANCHES)
             return
-        progress("Working out the best possible", 0.0)
-        relaxation.add_cuts(self.raise_outage(fine).solution)
-        if relaxation.lasting * len(fine) <= MOST_WHOLE and self.time.is_still(fine).all():
-            self.raise_outage(fine, whole=True, node_limit=MOST_BRANCHES)
+        fine = self.spans(int(np.clip(steps / USUAL_TURNS / each_span - 24, ROUGH_SPANS, MOST_SPANS)))
+        turns = int(np.clip(steps / each_span / (len(fine) + 24), ROUGH_TURNS, MOST_TURNS))
+        self.raise_outage(fine, turns, FINE_ROUNDS, progress)
+        if len(relaxation.edge) * len(fine) <= MOST_WHOLE and self.time.is_still(fine).all():
+            self.raise_outage_in_whole(fine, node_limit=MOST_BRANCHES)
 
-    def raise_outage(self, edges: Floats, whole: bool = False, **limits: float) -> Answer:
-        """Whole numbers are right only where every span is still."""
-        programme, spans = self.relaxation.over_spans(edges), len(edges) - 1
-        answer = programme.solve_whole(self.relaxation.whole(spans), **limits) if whole else programme.solve(**limits)
-        waiting = (self.problem.total_weight - self.problem.islands.people.weight[0]) * edges[-1]
-        self.outage = max(self.outage, waiting * (1 - 1e-13) - answer.ceiling)
-        if whole and answer.solution.any():
-            undone = np.diff(edges) @ (1 - answer.solution.reshape(spans, -1) @ self.relaxation.jobs.T)
-            self.orders.append(np.argsort(undone - self.problem.work.minutes, kind="stable"))
+    def raise_outage(self, edges: Floats, turns: int, rounds: int, progress: Progress) -> Answer:
+        """Between rounds, whatever the solution does that no network can is cut off."""
+        programme = self.relaxation.over_spans(edges)
+        answer = programme.solve(turns // rounds, None, progress)
+        for left in range(rounds - 1, 0, -1):
+            self._raise_to(answer, edges)
+            cut = self.relaxation.add_cuts(answer.solution)
+            programme = self.relaxation.with_cuts(programme)
+            answer = programme.solve(turns // rounds * (1 if cut or left < rounds - 1 else left), answer, progress)
+            if not cut and left == rounds - 1:
+                break
+        self._raise_to(answer, edges)
+        self._take_orders(answer, edges)
         return answer
 
-    def _lower_envelope(self, minutes: Floats) -> None:
+    def raise_outage_in_whole(self, edges: Floats, **limits: float) -> Answer:
+        """Right only where every span is still."""
+        answer = self.relaxation.over_spans(edges).solve_whole(self.relaxation.lasting, **limits)
+        self._raise_to(answer, edges)
+        self._take_orders(answer, edges)
+        return answer
+
+    def _raise_to(self, answer: Answer, edges: Floats) -> None:
+        waiting = (self.problem.total_weight - self.problem.islands.people.weight[0]) * edges[-1]
+        self.outage = max(self.outage, waiting * (1 - 1e-13) - answer.ceiling)
+
+    def _take_orders(self, answer: Answer, edges: Floats) -> None:
+        """By when each job must start, to end when the solution has it end on average, or has it half done."""
+        if answer.solution.any():
+            done = (self.relaxation.done if self.problem.rated else self.relaxation.needed) @ answer.solution
+            ends = ((1 - done) @ np.diff(edges), (done < 0.5) @ np.diff(edges))
+            self.orders = [np.argsort(end - self.problem.work.minutes, kind="stable") for end in ends]
+
+    def _lower_envelope(self, minutes: Floats, progress: Progress) -> None:
         programme = self.relaxation.at_moments(minutes - 0.01)
-        most = programme.ceilings(programme.solve().prices, len(minutes)) + self.problem.islands.people.people[0]
-        self._served = np.minimum(self._served, np.append(most, np.inf)[np.searchsorted(minutes, self._edges[1:])])
+        most = programme.ceilings(programme.solve(ROUGH_TURNS, None, progress).point)  # type: ignore[arg-type]
+        most = np.append(most + self.problem.islands.people.people[0], np.inf)
+        self._served = np.minimum(self._served, most[np.searchsorted(minutes, self._edges[1:])])
 
     def raise_threshold(self, progress: Progress, whole: bool, **limits: float) -> None:
         """By bisection over the moments at which power can come back."""
@@ -166,9 +190,9 @@ class Bound:
         for in_whole in (False, True)[: 1 + whole]:
             for _ in range(3):
                 programme = relaxation.at_moments(np.array([minute]))
-                answer = programme.solve_whole(relaxation.whole(1), **limits) if in_whole else programme.solve()
+                answer = programme.solve_whole(relaxation.lasting, **limits) if in_whole else programme.solve(USUAL_TURNS)
                 if answer.ceiling < needed - 1e-7 * people.threshold:
                     return None
                 if not relaxation.add_cuts(answer.solution):
                     break
-        return relaxation.jobs @ answer.solution
+        return (relaxation.done if self.problem.rated else relaxation.needed) @ answer.solution[:, 0]

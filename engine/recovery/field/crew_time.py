@@ -1,19 +1,32 @@
 """What the crews cannot have done by when, under every plan that keeps the rules. Times are minutes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from engine.arrays import Bools, Floats
 from engine.recovery.field.kernels.simulator import light_soonest, time_edges
 from engine.recovery.field.kernels.tables import NONE, Light
 from engine.recovery.field.problem import Problem
-from engine.recovery.rules.working import Duty
+from engine.recovery.rules.working import Duty, may_interrupt
 
 MOST_TEAMS = 10
+SAMPLES = 32  # of the crews' time in a span
+ALIKE = 1.085  # jobs whose lengths differ by less than this factor may be timed together
+
+
+class Rows(NamedTuple):
+    """`sum(timing @ (group @ done)) <= most` over the groups, where `done` is jobs by spans."""
+
+    groups: list[Floats]
+    timing: list[sparse.csr_array]
+    most: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,28 +138,61 @@ class CrewTime:
         """For each span between these minutes: whether no repair can end within it."""
         return self.last_step_before(edges[1:]) <= edges[:-1] + 1e-6
 
-    def due(self, team: Team, edges: Floats) -> Floats:
-        """By job, start of span and span: work that is over by that start if the job is done throughout that span.
+    def rows(self, edges: Floats) -> Iterator[Rows]:
+        """What each team's time allows, for the share of each span between these minutes for which each job is done."""
+        work, lengths = self.problem.work, np.diff(edges)
+        samples = self.last_step_before(edges[:-1, None] + lengths[:, None] * np.arange(1, SAMPLES + 1) / SAMPLES)
+        for team in self.teams:
+            effort, capacity = self.effort(team), self.capacity(team, edges)
+            # One crew works on a job at a time, so a job that ends soon after a moment is mostly done by then.
+            groups, timing = [], []
+            for jobs, duties in self._alike(team, effort):
+                least, ahead = effort[jobs].min(), np.append(edges, np.inf)
+                after = np.max([duty.own_clock(ahead) - duty.own_clock(edges[:-1, None]) for duty in duties], axis=0)
+                due = self._at_least(np.diff(np.clip(after, 0, least), append=least, axis=1), edges) / least
+                groups.append(jobs * effort)
+                timing.append(sparse.csr_array(np.vstack([np.eye(len(lengths)), due])))
+            if groups:
+                yield Rows(groups, timing, np.append(self.capacity(team, samples).mean(axis=1), capacity[:-1]))
+            # A job that is not interrupted keeps a crew busy from one moment to its end.
+            duties = [duty for duty, crews in self.calendars if (crews & team.crews).any()]
+            if groups and len(duties) == 1 and self.whole_jobs and not work.minutes_a_radian:
+                own, groups, timing = duties[0].own_clock(edges), [], []
+                done = np.diag(np.where(self.is_still(edges), np.diff(own), lengths * (np.diff(own) > 0)))
+                for jobs, _ in self._alike(team, work.minutes):
+                    window = own[:, None] + work.minutes[jobs].min()
+                    within = np.diff(np.clip(np.append(own, np.inf), window[:-1], window[1:]), append=window[1:], axis=1)
+                    groups.append(jobs * 1.0)
+                    timing.append(sparse.csr_array(self._at_least(within, edges) - done))
+                yield Rows(groups, timing, np.diff(capacity))
 
-        One crew works on a job at a time, so a job that ends soon after a moment is mostly done before it (Horn 1974).
+    @property
+    def whole_jobs(self) -> bool:
+        return not may_interrupt(self.problem.task.damage, self.problem.task.options)
+
+    def _alike(self, team: Team, minutes: Floats) -> Iterator[tuple[Bools, list[Duty]]]:
+        """Groups of a team's jobs of about one length, each with the calendars of the crews that may do them."""
+        work, awaited = self.problem.work, self.problem.awaited
+        jobs = awaited[team.jobs[awaited]]
+        keeps = np.column_stack([work.may[:, crews].any(axis=1) for _, crews in self.calendars])[work.kind[jobs]]
+        keys, group = np.unique(
+            np.column_stack([keeps, np.log(minutes[jobs]) // np.log(ALIKE)]), axis=0, return_inverse=True
+        )
+        for number, key in enumerate(keys):
+            members = np.bincount(jobs[group == number], minlength=len(minutes)) > 0
+            yield members, [duty for (duty, _), kept in zip(self.calendars, key, strict=False) if kept]
+
+    def _at_least(self, minutes: Floats, edges: Floats) -> Floats:
+        """From rows of so many minutes of each span, and of all later time, to the least of them with a job done.
+
+        The answer is in terms of the spans' means. A job that is done stays done, so in any part of a span it is done
+        at least as much as in the span before, and in the rest of it at most as much as in the span after.
         """
-        work, effort, spans = self.problem.work, self.effort(team), len(edges) - 1
-        due = np.zeros((len(effort), spans, spans))
-        for kind in np.unique(work.kind[team.jobs]).tolist():
-            jobs = np.flatnonzero(team.jobs & (work.kind == kind))
-            after = np.minimum(self._most_on_duty(kind, edges[:-1], edges), effort[jobs, None, None])
-            within = np.diff(after, axis=2)
-            # Work on only a part of a span can be charged only to the mean of the span before.
-            whole = self.is_still(edges) | (within >= np.diff(edges) - 1e-9)
-            due[jobs] = within * whole
-            due[jobs, :, :-1] += (within * ~whole)[:, :, 1:]
-            due[jobs, :, -1] += effort[jobs, None] - after[:, :, -1]
-        return due
-
-    def _most_on_duty(self, kind: int, since: Floats, until: Floats) -> Floats:
-        """For each of `since`, a row: the most that any one crew which may do this kind of job works until each."""
-        may = self.problem.work.may[kind]
-        spans = [
-            duty.own_clock(until) - duty.own_clock(since)[:, None] for duty, crews in self.calendars if may[crews].any()
-        ]
-        return np.maximum(np.max(spans, axis=0), 0)
+        lengths, within = np.diff(edges), minutes[:, : len(edges) - 1]
+        exact = self.is_still(edges) | (within >= lengths - 1e-9)
+        mostly = ~exact & (within > lengths / 2) & (edges[1:] < edges[-1])
+        least = within * exact + lengths * mostly
+        least[:, 1:] -= ((lengths - within) * mostly)[:, :-1]
+        least[:, :-1] += (within * ~exact * ~mostly)[:, 1:]
+        least[:, -1] += minutes[:, len(lengths) :].sum(axis=1)
+        return least

@@ -28,6 +28,7 @@ from engine.recovery.rules.working import (
 from engine.recovery.solving.seam import Task
 
 NO_PLACE = (0.0, 0.0)
+USUAL_JOBS = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,11 @@ class Problem:
     @property
     def crews_differ(self) -> bool:
         return has_working_rules(self.task.damage, self.task.options)
+
+    @property
+    def scale(self) -> float:
+        """Of the work that is spent on it: a whole utility is given longer than a town."""
+        return max(1.0, len(self.component) / USUAL_JOBS)
 
     @cached_property
     def total_weight(self) -> float:

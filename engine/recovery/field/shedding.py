@@ -43,9 +43,9 @@ class Shedding:
         islands, community, demand = self.problem.islands, self.problem.task.community, self.problem.links.demand
         kw = load_kw(community)
         self.total_kw, points = kw.sum(), np.flatnonzero(kw)
-        self.broken = np.flatnonzero(
-            np.diff(self.rated.graph.first_job)
-        )  # edges of the rated graph, with a variable each
+        first_job = self.rated.graph.first_job
+        self.broken = np.flatnonzero(np.diff(first_job))  # edges of the rated graph
+        self.longest_job = self.rated.graph.job[first_job[self.broken]]  # of each, which stands for it
         self.island_of = np.zeros(self.rated.nodes, np.int64)
         self.island_of[self.rated.node_of[points]] = islands.node_of[points]
 
@@ -81,7 +81,7 @@ class Shedding:
         )
         for sure in (0.99, 0.3) if ((done > 0.3) & (done < 0.99)).any() else (0.99,):
             conducts = np.ones(len(one), dtype=bool)
-            conducts[self.broken] = done > sure
+            conducts[self.broken] = done[self.longest_job] > sure
             tails, heads = (
                 np.concatenate([one, other, np.arange(nodes)]),
                 np.concatenate([other, one, np.full(nodes, nodes)]),
@@ -111,4 +111,5 @@ class Shedding:
         most = float(limit[crosses & conducts].sum())
         on_done = np.minimum(limit, max(0, load[inside].sum() - most)) * (crosses & ~conducts)
         on_lit = np.bincount(self.island_of, load * inside, islands).astype(float)
-        return Shortfall(on_lit, self.load * (self.pieces_at @ inside > 0), on_done[self.broken], most)
+        on_jobs = np.bincount(self.longest_job, on_done[self.broken], len(self.problem.component)).astype(float)
+        return Shortfall(on_lit, self.load * (self.pieces_at @ inside > 0), on_jobs, most)

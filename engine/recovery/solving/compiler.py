@@ -35,10 +35,13 @@ def _cache_folder(sources: Path) -> Path | None:
 
 def _compile(function: Function, **options: Any) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    # A private function is called only by kernels, which carry its code: it needs no way in from Python.
+    private = function.__name__.startswith("_")
+    options |= {"cache": bool(folder) and not private, "no_cpython_wrapper": private, "no_cfunc_wrapper": True}
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
-        compiled = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)(function)
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
     _load_without_the_compiler(compiled)
