@@ -13,6 +13,7 @@ from engine.recovery.field.kernels.simulator import cost_of, threshold_minute
 from engine.recovery.field.problem import Problem
 from engine.recovery.field.programme import Answer
 from engine.recovery.field.relaxation import Relaxation
+from engine.recovery.field.rounding import orders_from
 from engine.recovery.radial.ratio_order import ratio_groups
 from engine.recovery.rules.schedule import MINUTES_A_DAY
 from engine.recovery.rules.scoring import Curve
@@ -141,26 +142,23 @@ class Bound:
             if not cut and left == rounds - 1:
                 break
         self._raise_to(answer, edges)
-        self._take_orders(answer, edges)
+        self._take_orders(answer.solution, np.diff(edges))
         return answer
 
     def raise_outage_in_whole(self, edges: Floats, **limits: float) -> Answer:
         """Right only where every span is still."""
         answer = self.relaxation.over_spans(edges).solve_whole(self.relaxation.lasting, **limits)
         self._raise_to(answer, edges)
-        self._take_orders(answer, edges)
+        self._take_orders(answer.solution, np.diff(edges))
         return answer
 
     def _raise_to(self, answer: Answer, edges: Floats) -> None:
         waiting = (self.problem.total_weight - self.problem.islands.people.weight[0]) * edges[-1]
         self.outage = max(self.outage, waiting * (1 - 1e-13) - answer.ceiling)
 
-    def _take_orders(self, answer: Answer, edges: Floats) -> None:
-        """By when each job must start, to end when the solution has it end on average, or has it half done."""
-        if answer.solution.any():
-            done = (self.relaxation.done if self.problem.rated else self.relaxation.needed) @ answer.solution
-            ends = ((1 - done) @ np.diff(edges), (done < 0.5) @ np.diff(edges))
-            self.orders = [np.argsort(end - self.problem.work.minutes, kind="stable") for end in ends]
+    def _take_orders(self, solution: Floats, lengths: Floats) -> None:
+        if solution.any():
+            self.orders = orders_from(self.relaxation, solution, lengths)
 
     def _lower_envelope(self, minutes: Floats, progress: Progress) -> None:
         programme = self.relaxation.at_moments(minutes - 0.01)
@@ -171,28 +169,30 @@ class Bound:
     def raise_threshold(self, progress: Progress, whole: bool, **limits: float) -> None:
         """By bisection over the moments at which power can come back."""
         step, ready = self.time.step, self.problem.finest.graph.ready
-        low, high, jobs = self.threshold, self.until, None
+        low, high, solution = self.threshold, self.until, None
         while high - low > (1e-6 if step else 1):
             progress("Working out the best possible", 0.0)
             middle = max(low, float(self.time.last_step_before(np.array((low + high) / 2))))
             if (found := self._reaches_threshold(middle, whole, limits)) is not None:
-                high, jobs = middle, found
+                high, solution = middle, found
             else:
                 following = (math.floor(middle / step + 1e-9) + 1) * step if step else middle
                 low = self.threshold = min(following, ready[ready > middle + 1e-6].min(initial=np.inf))
-        if jobs is not None:
-            self.orders.append(np.lexsort((-self.problem.work.minutes, jobs < 0.5)))
+        if solution is not None:
+            self._take_orders(solution, np.array([self.until]))
 
     def _reaches_threshold(self, minute: float, whole: bool, limits: dict[str, float]) -> Floats | None:
-        """How far each job is done, unless it is proven that no plan does."""
+        """A solution, unless it is proven that no plan does."""
         relaxation, people = self.relaxation, self.problem.islands.people
         needed = people.threshold - people.people[0]
         for in_whole in (False, True)[: 1 + whole]:
             for _ in range(3):
                 programme = relaxation.at_moments(np.array([minute]))
-                answer = programme.solve_whole(relaxation.lasting, **limits) if in_whole else programme.solve(USUAL_TURNS)
+                answer = (
+                    programme.solve_whole(relaxation.lasting, **limits) if in_whole else programme.solve(USUAL_TURNS)
+                )
                 if answer.ceiling < needed - 1e-7 * people.threshold:
                     return None
                 if not relaxation.add_cuts(answer.solution):
                     break
-        return (relaxation.done if self.problem.rated else relaxation.needed) @ answer.solution[:, 0]
+        return answer.solution

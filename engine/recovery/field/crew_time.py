@@ -161,7 +161,9 @@ class CrewTime:
                 done = np.diag(np.where(self.is_still(edges), np.diff(own), lengths * (np.diff(own) > 0)))
                 for jobs, _ in self._alike(team, work.minutes):
                     window = own[:, None] + work.minutes[jobs].min()
-                    within = np.diff(np.clip(np.append(own, np.inf), window[:-1], window[1:]), append=window[1:], axis=1)
+                    within = np.diff(
+                        np.clip(np.append(own, np.inf), window[:-1], window[1:]), append=window[1:], axis=1
+                    )
                     groups.append(jobs * 1.0)
                     timing.append(sparse.csr_array(self._at_least(within, edges) - done))
                 yield Rows(groups, timing, np.diff(capacity))

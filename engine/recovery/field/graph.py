@@ -11,7 +11,7 @@ from engine.community import ASSETS, Community
 from engine.recovery.field.kernels.feeding import flood
 from engine.recovery.field.kernels.tables import NONE, Graph, People
 from engine.recovery.rules.demand import Demand
-from engine.recovery.rules.power import on_a_loop
+from engine.recovery.rules.skeleton import nearest_upstream, on_a_loop
 from engine.recovery.rules.switching import has_customers, limit_kw, load_kw
 
 FINEST_PARTS = 150  # of a town's load: sound side branches are fed or left dark in pieces of this size
@@ -103,12 +103,12 @@ def rating_cuts(links: Links) -> Bools | None:
         or limit_kw(community)[np.append(looped, np.ones(len(community.ties), bool))].min() >= load.sum()
     ):
         return None
-    cut, behind, parent = looped.tolist(), [*load.tolist(), 0.0], community.network.parent.tolist()
+    cut, behind, parent = looped, np.append(load, 0.0), community.network.parent
     piece = load.sum() / FINEST_PARTS if np.count_nonzero(load) > FINEST_PARTS else 0
-    for component in community.network.top_down[::-1].tolist():
-        cut[component] |= behind[component] >= piece
-        behind[parent[component]] += 0 if cut[component] else behind[component]
-    return np.array(cut)
+    for level in community.network.levels[::-1]:
+        cut[level] |= behind[level] >= piece
+        np.add.at(behind, parent[level], behind[level] * ~cut[level])
+    return cut
 
 
 def reduced(links: Links, cuts: Bools | None = None) -> Reduced:
@@ -123,22 +123,13 @@ def reduced(links: Links, cuts: Bools | None = None) -> Reduced:
         jobs = [] if links.job[link] == NONE else [int(links.job[link])]
         return _Edge([one, other], link, float(links.ready[link]), float(limit[link]), jobs)
 
-    node_of, feeds, parent, begins = (
-        [0] * (count + 1),
-        list[_Edge](),
-        community.network.parent.tolist(),
-        begins_node.tolist(),
-    )
-    for component in community.network.top_down.tolist():
-        node_of[component] = node_of[parent[component]]
-        if begins[component]:
-            feeds.append(edge_of(component, node_of[component], len(feeds) + 1))
-            node_of[component] = len(feeds)
-    ends = zip(community.ties.one.tolist(), community.ties.other.tolist(), strict=True)
-    ties = [
-        edge_of(count + tie, node_of[one], node_of[other]) for tie, (one, other) in enumerate(ends) if links.with_ties
-    ]
-    node = np.array(node_of)
+    network, node = community.network, np.zeros(count + 1, np.int64)
+    heads = network.top_down[begins_node[network.top_down]]
+    node[heads] = 1 + np.arange(len(heads))
+    node = node[nearest_upstream(network, begins_node)]
+    feeds = [*map(edge_of, heads.tolist(), node[network.parent[heads]].tolist(), node[heads].tolist())]
+    tie_ends = (node[end].tolist() for end in (community.ties.one, community.ties.other))
+    ties = [*map(edge_of, range(count, len(links.job)), *tie_ends)] if links.with_ties else []
     served = np.bincount(node[:-1], has_customers(community), len(feeds) + 1) > 0
     kept = _without_empty_nodes(links, feeds, ties, served.tolist())
     edges = [feeds[each - 1] for each in kept[1:]] + [tie for tie in ties if _matters(tie, links)]

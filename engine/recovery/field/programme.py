@@ -69,7 +69,9 @@ class Programme:
         scratch = (np.zeros(times), np.zeros_like(self.upper), point.of_rows.reshape(-1))
         balance = earlier.balance if earlier else 0
         balance = balance or math.sqrt(
-            (self.value**2 @ step.solution[:, 0]) * (self.lengths**2).sum() / (1 + (self.upper**2 / step.solution).sum())
+            (self.value**2 @ step.solution[:, 0])
+            * (self.lengths**2).sum()
+            / (1 + (self.upper**2 / step.solution).sum())
         )
         ceiling, done = self.ceilings(point).sum(), 0
         while done < turns and balance:
@@ -80,7 +82,9 @@ class Programme:
             advance(matrices, point, anchor, scaled, scratch, count)
             point.of_rows[len(self.most) :] = 0
             ceiling, done = min(ceiling, self.ceilings(point).sum()), done + count
-            moved, *repriced = (((now - was) ** 2 / size).sum() for now, was, size in zip(point, anchor, step, strict=True))
+            moved, *repriced = (
+                ((now - was) ** 2 / size).sum() for now, was, size in zip(point, anchor, step, strict=True)
+            )
             if moved + sum(repriced) / balance**2 <= SETTLED**2 * point.solution.size:
                 break
             if moved > 1e-12 and sum(repriced) > 1e-12 * balance**2:

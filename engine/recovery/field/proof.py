@@ -3,22 +3,25 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from functools import partial
 from threading import Thread
 
-from engine.recovery.field.bound import MOST_SPANS, Bound
+import numpy as np
+
+from engine.recovery.field.bound import ROUGH_SPANS, Bound
 from engine.recovery.field.kernels.tables import Genome
 from engine.recovery.field.programme import Answer
 from engine.recovery.field.search import Search
 
-MOST_VARIABLES, FINEST_SPANS = 200_000, 400
-CUT_ROUNDS = 6
+MOST_CELLS, FINEST_SPANS = 2_000_000, 600  # variables times spans, and spans
+MOST_WHOLE = 30_000
+TURNS, CUT_ROUNDS = 12_000, 6
 SEARCH_SHARE = 0.3  # of the time
-TOO_LARGE = "This plan is too large to prove further, so it keeps its usual bound."
 
 
-def prove(bound: Bound, search: Search, best: Genome, is_proven: Callable[[Genome], bool]) -> tuple[Genome, list[str]]:
-    """A genome that is no worse than `best`, and any warning. The bound is raised in place."""
+def prove(bound: Bound, search: Search, best: Genome, is_proven: Callable[[Genome], bool]) -> Genome:
+    """A genome that is no worse than `best`. The bound is raised in place."""
     problem = bound.problem
     seconds = problem.task.options.time_limit
     ends = time.monotonic() + seconds
@@ -47,26 +50,28 @@ def prove(bound: Bound, search: Search, best: Genome, is_proven: Callable[[Genom
     def go_on() -> bool:
         return left() > SEARCH_SHARE * seconds and not is_proven(best)
 
-    if bound.can_tighten and problem.threshold_cost and go_on():
-        bound.raise_threshold(report, whole=True, time_limit=seconds / 50)
-    elif bound.can_tighten:
-        count, whole = MOST_SPANS // 2, False
-        while go_on() and count <= min(FINEST_SPANS, MOST_VARIABLES / bound.relaxation.size):
-            edges = bound.spans(count)
-            for _ in range(CUT_ROUNDS):
-                if not (
-                    go_on() and bound.relaxation.add_cuts(solved(partial(bound.raise_outage, edges, whole)).solution)
-                ):
+    def report_until_time_is_up(message: str, share_done: float) -> None:
+        report()
+        if not go_on():
+            raise TimeoutError
+
+    with suppress(TimeoutError):
+        if bound.can_tighten and problem.threshold_cost:
+            bound.raise_threshold(report_until_time_is_up, whole=True, time_limit=seconds / 50)
+        elif bound.can_tighten:
+            edges = bound.spans(int(np.clip(MOST_CELLS / bound.relaxation.size, ROUGH_SPANS, FINEST_SPANS)))
+            bound.raise_outage(edges, TURNS, 4 * CUT_ROUNDS, report_until_time_is_up)
+            best = search.best([best, *map(problem.genome, bound.orders)])
+            in_whole = bound.time.is_still(edges).all() and bound.relaxation.size * len(edges) <= MOST_WHOLE
+            for _ in range(CUT_ROUNDS * int(in_whole)):
+                report_until_time_is_up("", 0)
+                if not bound.relaxation.add_cuts(solved(partial(bound.raise_outage_in_whole, edges)).solution):
                     break
-            if whole:
-                break
-            whole = bool(bound.time.is_still(edges).all())
-            count *= 1 if whole else 2
 
     took = 0.0
     for _ in range(CUT_ROUNDS):
         if left() > took and not is_proven(best):
             began = time.monotonic()
-            best = search.improve([best, *map(problem.genome, bound.orders)])
+            best = search.refine(search.explore([best, *map(problem.genome, bound.orders)]))
             took = time.monotonic() - began
-    return best, [] if bound.can_tighten or is_proven(best) else [TOO_LARGE]
+    return best

@@ -43,9 +43,8 @@ class Relaxation:
         self.arcs, done, groups, self.shed = (columns[first:last] for first, last in pairwise(firsts))
         self.done = _incidence(awaited, len(problem.component)) @ done
         self.lit = _incidence(self.head, self.islands.nodes) @ self.arcs
-        used = _incidence(self.edge, self.islands.edges) @ self.arcs
+        self.used = used = _incidence(self.edge, self.islands.edges) @ self.arcs
         edge, job = self.islands.jobs(len(problem.component)).nonzero()
-        self.needed = _incidence(job, len(problem.component)) @ used[edge]  # by some island, for each job
 
         onward, several = np.flatnonzero(self.tail), np.flatnonzero(self.lit.sum(axis=1) > 1)
         self.rows = [

@@ -21,6 +21,7 @@ CANDIDATES_PER_PAIR = 1_500  # of jobs: small problems need few
 HEAT = (0.5, 0.005)  # first and last temperature, as shares of what delaying an average island by a job costs
 TREE_HEAT = (0.5, 0.02)
 POLISH = 0.15  # of that heat, for a stage that starts from a good plan
+REFINE = 0.5
 THRESHOLD_PULLS = (1, 4, 16, 64)  # for each chain: a minute to the threshold, as minutes of everybody's outage
 TIE = 1e-12
 
@@ -46,30 +47,31 @@ class Search:
     simulations: int = 0
     _runs: int = field(default=0, init=False)
 
-    def improve(self, starts: list[Genome]) -> Genome:
-        """The best genome found from these. It is never worse than any of them."""
+    def explore(self, starts: list[Genome]) -> list[Genome]:
+        """These, and what is found from them with no heed to ratings."""
         problem, found = self.problem, list(starts)
         self.simulations += len(starts)
-        if not len(problem.awaited) and not problem.rated:
-            return starts[0]
-        looped = problem.islands.edges >= problem.islands.nodes
-        shares = np.array(
-            [looped and 3, 4, 6 * bool(problem.rated), 4 * problem.crews_differ, 2 * bool(problem.threshold_cost)]
-        )
-        if len(problem.duties) == 1 and not problem.crews_differ:  # Horn's order is then the best for its tree
-            shares[0] *= 8
-        trees, unrated, rated, routes, ties = (shares / shares.sum()).tolist()
-        if trees:
-            found += self._anneal_trees(found, trees)
-        found += self._anneal(found, unrated, heed_ratings=False, pulled=True)
-        if rated:
-            found += self._anneal(found, rated, heed_ratings=True, pulled=True)
+        if len(problem.awaited) and problem.islands.edges >= problem.islands.nodes:
+            one_crew = len(problem.duties) == 1 and not problem.crews_differ  # Horn's order is then best for its tree
+            found += self._anneal_trees(found, 1 if one_crew else 0.3)
+        return found + self._anneal(found, 0.3, heed_ratings=False, pulled=True)
+
+    def refine(self, starts: list[Genome]) -> Genome:
+        """The best genome found from these. It is never worse than any of them."""
+        problem, found = self.problem, list(starts)
+        rated, routes, ties = 1.0 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
+        shares = np.array([rated or 0.4, routes, ties])
+        order, routes, ties = (shares / max(1, shares.sum())).tolist()
+        found += self._anneal(found, order, heed_ratings=True, pulled=True, heat=REFINE)
         if routes:
             kept = [problem.with_crews_kept(each) for each in self._best(found, problem.model())]
             found += self._anneal(kept, routes, heed_ratings=True, pulled=False, heat=POLISH)
         if ties:
             found += self._anneal(found, ties, heed_ratings=True, pulled=False, heat=POLISH)
-        return self._best(found, problem.model())[0]
+        return self.best(found)
+
+    def best(self, genomes: list[Genome]) -> Genome:
+        return self._best(genomes, self.problem.model())[0]
 
     def _best(self, genomes: list[Genome], model: Model) -> list[Genome]:
         """A start for each chain: the best, and for one of them the second best."""

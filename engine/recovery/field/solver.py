@@ -27,6 +27,7 @@ from engine.recovery.solving.matching import match_crews
 from engine.recovery.solving.seam import Solution, Task
 
 SOLVER_TOLERANCE = 1e-7  # of HiGHS, on a bound in whole numbers
+MOST_UNSWITCHED = 1_000  # jobs; of more, some always gain by a tie
 USUAL_CANDIDATES = 100_000  # a user's smaller budget of candidates buys less work on the bound too
 
 
@@ -35,7 +36,7 @@ def solve(task: Task, effort: float = 1, certify: bool = True) -> Solution:
     options, problem = task.options, build_problem(task)
     bases = _base_genomes(problem)
     base = min(bases, key=lambda name: float(f"{problem.cost(bases[name]):.13g}"))
-    best, warnings = bases[base], list[str]()
+    best = bases[base]
     bound = Bound(problem, float(problem.lit(best).max()))
     budget = options.candidates if options.search in ("auto", "none") else None
     tighten = partial(bound.tighten, effort=certify * min(1, (budget or USUAL_CANDIDATES) / USUAL_CANDIDATES))
@@ -52,25 +53,26 @@ def solve(task: Task, effort: float = 1, certify: bool = True) -> Solution:
             rollout = Rollout(problem, cores)
             best, _ = cores.both(lambda _: rollout.run(bases[base]), tighten, task.progress)
             search.simulations = rollout.simulations
-        elif problem.threshold_cost:  # the bound finds the repairs that reach the threshold soonest
-            tighten(task.progress)
-            best = search.improve([*starts, *map(problem.genome, bound.orders)])
         else:
-            best, _ = cores.both(lambda _: search.improve(starts), tighten, task.progress)
+            found, _ = cores.both(lambda _: search.explore(starts), tighten, task.progress)
+            found += map(problem.genome, bound.orders)
+            best = search.best(found)
+            # Under the threshold goal, the outage still breaks ties.
+            best = best if is_proven(best) and not problem.threshold_cost else search.refine(found)
         if options.prove:
-            best, warnings = prove(bound, search, best, is_proven)
+            best = prove(bound, search, best, is_proven)
 
     baseline = schedule_of(problem, bases[base])
     schedule = baseline if best is bases[base] else schedule_of(problem, best)
     score = problem.score(best)
     lower_bound = score if abs(score - bound.days) <= SOLVER_TOLERANCE * score else bound.days
-    solution = Solution(schedule, lower_bound, baseline, base, bound.envelope, search.simulations, tuple(warnings))
+    solution = Solution(schedule, lower_bound, baseline, base, bound.envelope, search.simulations)
     return _or_unswitched(task, solution) if options.search == "auto" and effort >= 1 else solution
 
 
 def _or_unswitched(task: Task, solution: Solution) -> Solution:
     """Where ties gain little, the solver for trees can do better without them, as it may interrupt jobs."""
-    if has_working_rules(task.damage, task.options) or task.damage.switched:
+    if has_working_rules(task.damage, task.options) or task.damage.switched or task.damage.count > MOST_UNSWITCHED:
         return solution
 
     def rank(schedule: Schedule) -> tuple[tuple[float, float], int]:

@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats, Ints
 from engine.recovery.field.graph import Reduced
 from engine.recovery.field.kernels.feeding import begin, flood, operate
 from engine.recovery.field.kernels.simulator import time_edges
 from engine.recovery.field.kernels.tables import NONE, Genome, Model
 from engine.recovery.field.problem import Problem
 from engine.recovery.rules.schedule import MINUTES_A_DAY, Switching
-
-MOST_PAIRED = 24  # switches of one operation that are also tried two at a time
 
 
 @dataclass(eq=False)
@@ -25,32 +22,61 @@ class _Operation:
     closed: Bools
     served: Bools  # for each node with customers: whether it is to have power
 
-    def works_with(self, closed: Bools) -> bool:
+    def feeds_with(self, closed: Bools) -> tuple[Ints, Floats] | None:
+        """Each node's feed and flow, if these switches are sound and serve whom they should."""
         nodes = self.reduced.nodes
-        feed = np.empty(nodes, np.int64)
-        sound = flood(self.reduced.graph, closed & self.usable, feed, np.empty(nodes), np.empty(nodes, np.uint32))
-        feed[0] = 0
-        return sound and np.array_equal((feed != NONE)[self.reduced.has_customers], self.served)
+        feed, flow = np.empty(nodes, np.int64), np.empty(nodes)
+        sound = flood(self.reduced.graph, closed & self.usable, feed, flow, np.empty(nodes, np.uint32))
+        feed[0] = len(closed)
+        return (
+            (feed, flow) if sound and np.array_equal((feed != NONE)[self.reduced.has_customers], self.served) else None
+        )
 
     def flip_what_can_be(self, wanted: Bools, harmless: Bools) -> None:
-        """Move each of the `wanted` switches if nobody is the worse, if need be along with another."""
-        wanted, movable = wanted.copy(), wanted | harmless
-        while wanted.any():
-            for edges in self._moves(wanted, movable):
-                closed = self.closed.copy()
-                closed[edges] ^= True
-                if self.works_with(closed):
-                    self.closed, wanted[edges], movable[edges] = closed, False, False
-                    break
-            else:
-                return
+        """Move each of the `wanted` switches if nobody is the worse, if need be along with a `harmless` one."""
+        if not wanted.any() or self._flip(np.flatnonzero(wanted).tolist()):
+            return
+        self._flip(np.flatnonzero(wanted & ~self.usable).tolist())
+        wanted, movable, count = wanted & self.usable, (wanted | harmless) & self.usable, -1
+        while count != (count := np.count_nonzero(wanted)):
+            for edge in np.flatnonzero(movable & (wanted | ~self.closed)).tolist():
+                if movable[edge] and (edges := next(filter(self._flip, self._moves(edge, wanted, movable)), None)):
+                    wanted[edges] = movable[edges] = False
 
-    def _moves(self, wanted: Bools, movable: Bools) -> Iterator[list[int]]:
-        yield np.flatnonzero(wanted).tolist()
-        yield from ([edge] for edge in np.flatnonzero(wanted).tolist())
-        for one, other in combinations(np.flatnonzero(movable)[:MOST_PAIRED].tolist(), 2):
-            if self.closed[one] != self.closed[other] and (wanted[one] or wanted[other]):
-                yield [one, other]
+    def _flip(self, edges: list[int]) -> bool:
+        closed = self.closed.copy()
+        closed[edges] ^= True
+        if fed := self.feeds_with(closed):
+            self.closed, (self._feed, self._flow) = closed, fed
+        return bool(fed)
+
+    def _moves(self, edge: int, wanted: Bools, movable: Bools) -> Iterator[list[int]]:
+        """An edge by itself, or where it would close a loop, with each that could open it again."""
+        graph = self.reduced.graph
+        ends = int(graph.one[edge]), int(graph.other[edge])
+        live = [end for end in ends if self._feed[end] != NONE]
+        if self.closed[edge] or len(live) < 2:
+            if wanted[edge] and not any(self._feed[end] == edge and self._flow[end] for end in live):
+                yield [edge]
+            return
+        one_way, other_way = (self._way_up(end) for end in ends)
+        for way, opposite in ((one_way, other_way), (other_way, one_way)):
+            room = min((graph.limit[each] - kw for each, kw in opposite.items() if each not in way), default=np.inf)
+            room = min(room, graph.limit[edge]) + 1e-6
+            partners = [each for each, kw in way.items() if movable[each] and each not in opposite and kw <= room]
+            yield from (
+                [edge, each]
+                for each in sorted(partners, key=lambda each: not wanted[each])
+                if wanted[[edge, each]].any()
+            )
+
+    def _way_up(self, node: int) -> dict[int, float]:
+        """The edges from a live node to the grid, with what each carries."""
+        way = {}
+        while node:
+            way[edge := self._feed.item(node)] = self._flow.item(node)
+            node = self.reduced.graph.one.item(edge) + self.reduced.graph.other.item(edge) - node
+        return way
 
 
 def steps_of(problem: Problem, genome: Genome, model: Model) -> Switching:
@@ -61,7 +87,7 @@ def steps_of(problem: Problem, genome: Genome, model: Model) -> Switching:
     normal = np.arange(reduced.edges) < reduced.nodes - 1
     operations, before = [], reduced.starts_closed
     for operation in _as_fed(reduced, genome, model, normal):
-        if operation.works_with(before):
+        if operation.feeds_with(before):
             operation.closed = before
         else:
             operation.closed = np.where(operation.usable, operation.closed, before)
@@ -71,7 +97,9 @@ def steps_of(problem: Problem, genome: Genome, model: Model) -> Switching:
         before = operation.closed
     operations[-1].closed = normal
     for operation, following in zip(operations[-2::-1], operations[:0:-1], strict=True):
-        operation.flip_what_can_be((operation.closed != normal) & (following.closed == normal), np.zeros_like(normal))
+        operation.flip_what_can_be(
+            (operation.closed != normal) & (following.closed == normal), operation.closed != following.closed
+        )
 
     steps, before = [], reduced.starts_closed
     for operation in operations:

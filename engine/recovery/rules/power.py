@@ -10,7 +10,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.community import Community
 from engine.damage import Damage
 from engine.recovery.rules.schedule import Schedule
-from engine.recovery.rules.switching import GRID, NOTHING, Detour, Replay, link_ends
+from engine.recovery.rules.skeleton import GRID, Skeleton, highest_upstream, on_a_loop
+from engine.recovery.rules.switching import NOTHING, Detour, Replay
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +26,9 @@ class Supply:
 def supply_under(community: Community, schedule: Schedule) -> Supply:
     day = np.concatenate([schedule.repaired_day(len(community.network)), schedule.switching.day, [0]])
     if not len(schedule.switching):
-        return Supply(day, last_repair_upstream(community, day))
+        return Supply(day, np.append(highest_upstream(community.network, day), len(day) - 1))
     replay = Replay(community, schedule)
-    return Supply(day, np.array(replay.awaited) % len(day), tuple(replay.detours))
+    return Supply(day, replay.awaited % len(day), tuple(replay.detours()))
 
 
 def tie_ready_days(community: Community, damage: Damage) -> Floats:
@@ -37,20 +38,17 @@ def tie_ready_days(community: Community, damage: Damage) -> Floats:
 
 def soonest_supply(community: Community, repaired_day: Floats, tie_day: Floats) -> Supply:
     """By the way whose last link is ready first, whatever it has to carry. No switching does better."""
-    day, ends = np.concatenate([repaired_day, tie_day, [0]]), link_ends(community).tolist()
-    days, links_at = day.tolist(), [list[int]() for _ in range(len(repaired_day) + 1)]
-    for link, points in enumerate(ends):
-        for point in points:
-            links_at[point].append(link)
-    awaited, offers = [NOTHING] * len(links_at), [(0.0, GRID, len(day) - 1)]
+    day = np.concatenate([repaired_day, tie_day, [0]])
+    skeleton = Skeleton(community, np.append(repaired_day > 0, np.ones(len(tie_day), dtype=bool)))
+    awaited, offers = dict[int, int](), [(0.0, GRID, len(day) - 1)]
     while offers:
         lit_day, point, cause = heapq.heappop(offers)
-        if awaited[point] == NOTHING:
+        if point not in awaited:
             awaited[point] = cause
-            for link in links_at[point]:
-                last = link if days[link] > lit_day else cause
-                heapq.heappush(offers, (days[last], sum(ends[link]) - point, last))
-    return Supply(day, np.array(awaited))
+            for link in skeleton.links_at[point]:
+                last = link if day[link] > lit_day else cause
+                heapq.heappush(offers, (day[last], skeleton.far_end(link, point), last))
+    return Supply(day, skeleton.spread(awaited))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +78,6 @@ class Waits:
         return np.array(passes)[self._replay.trail_when_lit[:-1]]
 
 
-def last_repair_upstream(community: Community, repaired_day: Floats | Ints) -> Ints:
-    """For each component, the one on its path from the source that is repaired last."""
-    day, parent = repaired_day.tolist(), community.network.parent.tolist()
-    awaited = list(range(len(day)))
-    for component in community.network.top_down.tolist():
-        if day[awaited[parent[component]]] > day[component]:
-            awaited[component] = awaited[parent[component]]
-    return np.array(awaited)
-
-
 def energise(community: Community, repaired: Floats) -> None:
     """With no switching: turn when each component is repaired into when it has power, for a column of each case."""
     parent = community.network.parent
@@ -99,8 +87,11 @@ def energise(community: Community, repaired: Floats) -> None:
 
 def latest_harmless_ends(community: Community, repaired: Ints) -> Ints:
     """With no switching: the latest that each repair can end without any zone or facility waiting longer."""
-    parent, energised = community.network.parent.tolist(), repaired[last_repair_upstream(community, repaired)].tolist()
-    due = [int(repaired.max())] * len(energised)
+    parent, energised = (
+        community.network.parent.tolist(),
+        repaired[highest_upstream(community.network, repaired)].tolist(),
+    )
+    due = [int(repaired.max())] * (len(energised) + 1)
     for component in (*community.zones.component.tolist(), *community.facilities.component.tolist()):
         due[component] = energised[component]
     for component in community.network.top_down[::-1].tolist():
@@ -113,14 +104,3 @@ def people_cut_off(community: Community) -> Floats:
     network, zones = community.network, community.zones
     behind = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
     return np.where(on_a_loop(community), 0, behind)
-
-
-def on_a_loop(community: Community) -> Bools:
-    """For each component: whether some tie offers a way round it."""
-    network, looped = community.network, np.zeros(len(community.network), dtype=bool)
-    parent, rank = network.parent.tolist(), [*np.argsort(network.top_down).tolist(), -1]
-    for one, other in zip(community.ties.one.tolist(), community.ties.other.tolist(), strict=True):
-        while one != other:
-            one, other = (one, other) if rank[one] > rank[other] else (other, one)
-            looped[one], one = True, parent[one]
-    return looped

@@ -5,20 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats
 from engine.community import KW_PER_PERSON, Community
 from engine.damage import Damage
 from engine.recovery.rules.schedule import EPSILON_DAYS, Schedule, Switching
+from engine.recovery.rules.skeleton import GRID, Skeleton, on_a_loop
 
-GRID = NOTHING = -1  # the point above every source; and no link or cause
+NOTHING = -1  # no link or cause
 DARK = -2
 SLACK_KW = 1e-6
-
-
-def link_ends(community: Community) -> Ints:
-    """Two points for each link."""
-    network, ties = community.network, community.ties
-    return np.column_stack([np.append(network.parent, ties.one), np.append(np.arange(len(network)), ties.other)])
 
 
 def load_kw(community: Community) -> Floats:
@@ -62,31 +57,31 @@ class Replay:
     """Runs when made. A *cause* is a component's repair, or a step numbered on from the components."""
 
     def __init__(self, community: Community, schedule: Schedule) -> None:
-        self._names, self._points = community.link_ids, len(community.network)
-        self._ends: list[list[int]] = link_ends(community).tolist()
-        self._links_at: list[list[int]] = [[] for _ in range(self._points + 1)]
-        for link, ends in enumerate(self._ends):
-            for point in ends:
-                self._links_at[point].append(link)
-        self._load, self._limit = load_kw(community).tolist(), limit_kw(community).tolist()
-        self._rated, self._has_customers = min(self._limit) < np.inf, has_customers(community).tolist()
-        self._repaired_day = schedule.repaired_day(len(self._ends)).tolist()
-        self._steps = schedule.switching
-        self._closed = [(link < self._points) != (link in self._steps.standing) for link in range(len(self._ends))]
-        self._conducts = [closed and not day for closed, day in zip(self._closed, self._repaired_day, strict=True)]
-
-        # For each point, and last for the grid.
-        self._feed = [DARK] * self._points + [NOTHING]  # the link that power comes by
-        self._flow, self._tie = [0.0] * len(self._feed), [NOTHING] * len(self._feed)
-        self._trail, self._cause = [NOTHING] * len(self._feed), [NOTHING] * len(self._feed)
-        self._detour_since: dict[int, tuple[int, float]] = {}
-
-        self.awaited = [NOTHING] * len(self._feed)  # the cause that gave each point power
-        self.trail_when_lit = [NOTHING] * len(self._feed)  # index into `trails`
-        self.trails: list[tuple[int, int]] = []  # a link that was repaired or closed, and the trail above it
-        self.detours: list[Detour] = []
-        self.faults: list[str] = []
+        self._names, self._points, self._steps = community.link_ids, len(community.network), schedule.switching
+        self._repaired_day, limit = schedule.repaired_day(len(self._names)), limit_kw(community)
         self._awaitable = {*np.flatnonzero(self._repaired_day).tolist(), *self._steps.link.tolist()}
+        kept = np.zeros(len(self._names), dtype=bool)
+        kept[[*self._awaitable, *self._steps.standing]] = True
+        # Only a link on a loop can carry more than its normal load.
+        looped = on_a_loop(community, np.flatnonzero(kept[self._points :]))
+        kept[: self._points] |= looped & (limit[: self._points] < np.inf)
+        self._skeleton = skeleton = Skeleton(community, kept)
+        self._ends, self._links_at, self._far_end = skeleton.ends, skeleton.links_at, skeleton.far_end
+        self._load, self._has_customers = skeleton.sums(load_kw(community)), skeleton.sums(has_customers(community))
+        self._limit = dict(zip(self._ends, limit[kept].tolist(), strict=True))
+        self._rated = min(self._limit.values(), default=np.inf) < np.inf
+        self._closed = {link: (link < self._points) != (link in self._steps.standing) for link in self._ends}
+        self._conducts = {link: closed and not self._repaired_day[link] for link, closed in self._closed.items()}
+
+        self._feed = dict.fromkeys(self._links_at, DARK) | {GRID: NOTHING}  # the link that each point's power comes by
+        self._flow = dict.fromkeys(self._feed, 0.0)
+        self._tie, self._trail, self._cause, self._awaited, self._trail_when_lit = (
+            dict.fromkeys(self._feed, NOTHING) for _ in range(5)
+        )
+        self._detour_since: dict[int, tuple[int, float]] = {}
+        self._detours: list[Detour] = []
+        self.trails: list[tuple[int, int]] = []  # a link that was repaired or closed, and the trail above it
+        self.faults: list[str] = []
 
         self._settle(0.0, [], {link: NOTHING for link in self._links_at[GRID] if self._conducts[link]})
         self.starts_soundly = not self.faults
@@ -94,9 +89,20 @@ class Replay:
             self._operate(day, causes)
         self.faults += [
             f"{self._names[link]!r} is not back to normal at the end"
-            for link, closed in enumerate(self._closed)
+            for link, closed in self._closed.items()
             if closed != (link < self._points)
         ]
+        # For each component, and last for the grid.
+        self.awaited = skeleton.spread(self._awaited)  # the cause that gave it power
+        self.trail_when_lit = skeleton.spread(self._trail_when_lit)  # index into `trails`
+
+    def detours(self) -> Iterator[Detour]:
+        point_of = self._skeleton.point_of[:-1]
+        by_point = np.argsort(point_of, kind="stable")
+        in_turn = point_of[by_point]
+        for point, *spell in self._detours:
+            first, last = np.searchsorted(in_turn, (point, point + 1))
+            yield from (Detour(component, *spell) for component in by_point[first:last].tolist())  # type: ignore[arg-type]
 
     def _operations(self) -> Iterator[tuple[float, list[int]]]:
         day = np.append(self._repaired_day[: self._points], self._steps.day)
@@ -143,7 +149,7 @@ class Replay:
             elif self._feed[one] != DARK and link not in (self._feed[one], self._feed[other]):
                 self._complain_of_loop(link, day)
         for point in {*lit} - {*darkened}:
-            self.awaited[point], self.trail_when_lit[point] = self._cause[point], self._trail[point]
+            self._awaited[point], self._trail_when_lit[point] = self._cause[point], self._trail[point]
         for point in (*lit, *loaded_more) if self._rated else ():
             if self._flow[point] > self._limit[link := self._feed[point]] * (1 + 1e-9) + SLACK_KW:
                 self.faults.append(
@@ -156,13 +162,10 @@ class Replay:
             tie, since = self._detour_since.get(point, (NOTHING, day))
             if tie != self._tie[point]:
                 if tie != NOTHING and since < day:
-                    self.detours.append(Detour(point, tie, since, day))
+                    self._detours.append(Detour(point, tie, since, day))
                 self._detour_since[point] = self._tie[point], day
         for point in lit:
             self._cause[point] = NOTHING
-
-    def _far_end(self, link: int, point: int) -> int:
-        return sum(self._ends[link]) - point
 
     def _darken(self, top: int) -> list[int]:
         self._carry(top, -self._flow[top])

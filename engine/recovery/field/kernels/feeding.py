@@ -162,7 +162,7 @@ def operate(graph: Graph, genome: Genome, light: Light, state: Feeding, now: flo
         _offer(graph, light, state, state.by_time[counts[EDGES_SEEN]])
         counts[EDGES_SEEN] += 1
     while True:
-        best, best_node, best_key = NONE, 0, (-np.inf, False)
+        best, best_node, best_key = signed(NONE), signed(0), (-np.inf, False)
         for slot in range(counts[FRONTIER]):
             edge = state.frontier[slot]
             if state.failed[edge] != counts[SPARE]:

@@ -55,7 +55,7 @@ def _drop_top(chain: TreeChain, size: int) -> int:
 @inner_loop
 def try_tree(model: Model, chain: TreeChain) -> tuple[float, int]:
     """The cost of `chain.trial`, and how many of `chain.order` are its jobs."""
-    graph, feed, links, size = model.islands, chain.trial, chain.links, 0
+    graph, feed, links, size = model.islands, chain.trial, chain.links, signed(0)
     for node in range(len(feed)):
         links[0, node], links[1, node], links[2, node] = node, 0, node
         if node:
@@ -76,7 +76,7 @@ def try_tree(model: Model, chain: TreeChain) -> tuple[float, int]:
                 chain.sums[1, above] += chain.sums[1, head]
                 size = _push(chain, size, above)
 
-    count, node = 0, links[1, 0]
+    count, node = signed(0), links[1, 0]
     while node:
         for place in range(graph.first_job[feed[node]], graph.first_job[feed[node] + 1]):
             chain.order[count], count = graph.job[place], count + 1
