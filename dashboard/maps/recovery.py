@@ -62,11 +62,13 @@ def recovery_layers(plan: Plan, recovery: Recovery, shapes: Shapes, field: Shaki
 def _supplied(layer: Layer, recovery: Recovery, points: Ints) -> Layer:
     """Each row is lit with its point, and shows while that is fed the other way round."""
     layer = layer.becoming(_LIT, np.where((days := recovery.energised_day[points]) > 0, days, BEFORE_DAY_0))
-    rows_at: dict[int, list[int]] = {}
-    for row, point in enumerate(points.tolist()):
-        rows_at.setdefault(point, []).append(row)
-    spells = [(row, each.from_day, each.to_day) for each in recovery.detours for row in rows_at.get(each.component, ())]
-    rows, begins, ends = np.array(spells).reshape(-1, 3).T
+    by_point = np.argsort(points, kind="stable")
+    in_turn, spells = points[by_point], [np.empty((0, 3))]
+    for each in recovery.detours:
+        first, last = (np.searchsorted(in_turn, each.components, side) for side in ("left", "right"))
+        rows = by_point[np.repeat(last - np.cumsum(last - first), last - first) + np.arange((last - first).sum())]
+        spells.append(np.column_stack(np.broadcast_arrays(rows, each.from_day, each.to_day)))
+    rows, begins, ends = np.concatenate(spells).T
     return layer.becoming(_LIT, ends, rows).becoming(_OTHER_WAY, begins, rows)
 
 

@@ -142,7 +142,7 @@ def _answer(plan: Plan, what: str) -> Answer:
     sentences = [
         f"Power is back {times.when(day)}; by the heuristic, {times.when(theirs)}." if day else "It has power."
     ]
-    ties = dict.fromkeys(link_name(town, each.tie) for each in recovery.detours if each.component == point)
+    ties = dict.fromkeys(link_name(town, each.tie) for each in recovery.detours if point in each.components)
     if ties:
         sentences.append(f"For a time it is fed the other way round, through {listed(list(ties))}.")
     if kind == "component":

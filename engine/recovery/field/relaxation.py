@@ -9,10 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
 from engine.arrays import Floats, Ints
 from engine.recovery.field.crew_time import CrewTime, Rows
+from engine.recovery.field.graph import Reduced
 from engine.recovery.field.programme import Programme
 from engine.recovery.field.shedding import Shedding
 
@@ -32,7 +33,7 @@ class Relaxation:
 
     def __post_init__(self) -> None:
         problem = self.time.problem
-        self.islands, graph, awaited = problem.islands, problem.islands.graph, problem.awaited
+        self.islands, awaited = problem.islands, problem.awaited
         self.edge, self.tail, self.head = self.islands.arcs()
         self.shedding = Shedding(problem, problem.rated) if problem.rated else None
         group_size, home, shares = self._shoppers()
@@ -67,9 +68,7 @@ class Relaxation:
             )
             self.rows.append(_at_most_0(lost.tocsr()[np.setdiff1d(home, [0])]))
             self.others = self.others - shedding.people @ self.shed
-        self._tie_ends = np.setdiff1d(
-            np.append(graph.one, graph.other).reshape(2, -1)[:, self.islands.nodes - 1 :], [0]
-        )
+        self._tie_ends = _ends_of_ties_in_rings(self.islands)
 
     def _shoppers(self) -> tuple[Floats, Ints, sparse.csr_array]:
         """Groups of people who wait for a store too: how many, their island, and their stores' shares by island."""
@@ -163,6 +162,17 @@ class Relaxation:
                 inside[breadth_first_order(((room - found.flow) > 0).T, node, return_predecessors=False)] = True
                 self._cut(((self.head == node) * 1.0 - (inside[self.head] & ~inside[self.tail])) @ self.arcs, 0)
                 ringed |= inside
+
+
+def _ends_of_ties_in_rings(islands: Reduced) -> Ints:
+    """Of the groups of islands that have a loop among themselves."""
+    ends = np.array([islands.graph.one, islands.graph.other], dtype=np.int64)
+    apart = ends[:, ends.all(axis=0)]  # from the grid
+    links = sparse.coo_array((np.ones(apart.shape[1]), apart), shape=(islands.nodes, islands.nodes))
+    groups, group = connected_components(links, directed=False)
+    has_ring = np.bincount(group[apart[0]], minlength=groups) >= np.bincount(group)
+    tie_ends = np.unique(ends[:, islands.nodes - 1 :])
+    return tie_ends[has_ring[group[tie_ends]]]
 
 
 def _incidence(row_of_column: Ints, rows: int) -> sparse.csr_array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools, Floats, Ints
 from engine.community import KW_PER_PERSON, Community
 from engine.damage import Damage
 from engine.recovery.rules.schedule import EPSILON_DAYS, Schedule, Switching
@@ -45,9 +45,9 @@ def starts_soundly(community: Community, damage: Damage, standing: frozenset[int
 
 
 class Detour(NamedTuple):
-    """A spell in which a point is fed the other way round."""
+    """A spell in which some components are fed the other way round."""
 
-    component: int
+    components: Ints
     tie: int  # the nearest on its way, as a link
     from_day: float
     to_day: float
@@ -79,7 +79,7 @@ class Replay:
             dict.fromkeys(self._feed, NOTHING) for _ in range(5)
         )
         self._detour_since: dict[int, tuple[int, float]] = {}
-        self._detours: list[Detour] = []
+        self._detours: list[tuple[int, int, float, float]] = []
         self.trails: list[tuple[int, int]] = []  # a link that was repaired or closed, and the trail above it
         self.faults: list[str] = []
 
@@ -100,9 +100,9 @@ class Replay:
         point_of = self._skeleton.point_of[:-1]
         by_point = np.argsort(point_of, kind="stable")
         in_turn = point_of[by_point]
-        for point, *spell in self._detours:
+        for point, tie, since, until in self._detours:
             first, last = np.searchsorted(in_turn, (point, point + 1))
-            yield from (Detour(component, *spell) for component in by_point[first:last].tolist())  # type: ignore[arg-type]
+            yield Detour(by_point[first:last], tie, since, until)
 
     def _operations(self) -> Iterator[tuple[float, list[int]]]:
         day = np.append(self._repaired_day[: self._points], self._steps.day)
@@ -162,7 +162,7 @@ class Replay:
             tie, since = self._detour_since.get(point, (NOTHING, day))
             if tie != self._tie[point]:
                 if tie != NOTHING and since < day:
-                    self._detours.append(Detour(point, tie, since, day))
+                    self._detours.append((point, tie, since, day))
                 self._detour_since[point] = self._tie[point], day
         for point in lit:
             self._cause[point] = NOTHING
