@@ -54,7 +54,7 @@ class Problem:
     @property
     def scale(self) -> float:
         """Of the work that is spent on it: a whole utility is given longer than a town."""
-        return max(1.0, len(self.component) / USUAL_JOBS)
+        return max(1.0, len(self.component) / USUAL_JOBS) ** 0.7
 
     @cached_property
     def total_weight(self) -> float:

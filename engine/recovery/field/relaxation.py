@@ -150,7 +150,9 @@ class Relaxation:
         nodes = self.islands.nodes
         room = sparse.csr_array(((arcs * FLOW_UNITS).astype(np.int32), (self.tail, self.head)), shape=(nodes, nodes))
         suspects, ringed = (
-            self._tie_ends[np.argsort(-lit[self._tie_ends], kind="stable")[:MOST_CHECKED]],
+            self._tie_ends[
+                np.argsort(-lit[self._tie_ends], kind="stable")[: int(MOST_CHECKED / self.time.problem.scale)]
+            ],
             lit <= WORTH_A_ROW,
         )
         for node in suspects.tolist():

@@ -1,7 +1,7 @@
 """From who has power when to few switching steps that bring it about."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,8 +19,11 @@ class _Operation:
     reduced: Reduced
     minute: float
     usable: Bools  # for each edge
+    live: Bools  # at both ends, as the simulator has it
     closed: Bools
     served: Bools  # for each node with customers: whether it is to have power
+    _feed: Ints = field(init=False)
+    _flow: Floats = field(init=False)
 
     def feeds_with(self, closed: Bools) -> tuple[Ints, Floats] | None:
         """Each node's feed and flow, if these switches are sound and serve whom they should."""
@@ -36,7 +39,7 @@ class _Operation:
         """Move each of the `wanted` switches if nobody is the worse, if need be along with a `harmless` one."""
         if not wanted.any() or self._flip(np.flatnonzero(wanted).tolist()):
             return
-        self._flip(np.flatnonzero(wanted & ~self.usable).tolist())
+        self._flip(np.flatnonzero(wanted & ~self.usable).tolist())  # which cannot fail, and notes the feeds
         wanted, movable, count = wanted & self.usable, (wanted | harmless) & self.usable, -1
         while count != (count := np.count_nonzero(wanted)):
             for edge in np.flatnonzero(movable & (wanted | ~self.closed)).tolist():
@@ -85,12 +88,16 @@ def steps_of(problem: Problem, genome: Genome, model: Model) -> Switching:
     if reduced.edges < reduced.nodes and not problem.links.standing:
         return Switching()
     normal = np.arange(reduced.edges) < reduced.nodes - 1
-    operations, before = [], reduced.starts_closed
+    operations, before = list[_Operation](), reduced.starts_closed
     for operation in _as_fed(reduced, genome, model, normal):
         if operation.feeds_with(before):
             operation.closed = before
         else:
             operation.closed = np.where(operation.usable, operation.closed, before)
+            if operations:  # leave what has power as it is, unless load has to move
+                last = operations[-1]
+                kept = np.where(last.live & operation.usable, before & last.usable, operation.closed)
+                operation.closed = kept if operation.feeds_with(kept) else operation.closed
             off_normal = operation.closed != normal
             operation.flip_what_can_be(off_normal & (before == normal), off_normal | (before != normal))
         operations.append(operation)
@@ -120,6 +127,15 @@ def _as_fed(reduced: Reduced, genome: Genome, model: Model, normal: Bools) -> It
         live = light.lit <= now
         closed = normal & ~live[graph.one] & ~live[graph.other]
         closed[light.feed[light.feed != NONE]] = True
-        yield _Operation(reduced, now, light.conducts <= now, closed, live[reduced.has_customers])
+        yield _Operation(
+            reduced,
+            now,
+            light.conducts <= now,
+            live[graph.one] & live[graph.other],
+            closed,
+            live[reduced.has_customers],
+        )
         now = following
-    yield _Operation(reduced, whole, light.conducts <= whole, normal, np.ones(reduced.has_customers.sum(), dtype=bool))
+    yield _Operation(
+        reduced, whole, light.conducts <= whole, normal, normal, np.ones(reduced.has_customers.sum(), dtype=bool)
+    )
