@@ -94,6 +94,11 @@ class _Edge:
     jobs: list[int] = field(default_factory=list)
 
 
+def incidence(row_of_column: Ints, rows: int) -> sparse.csr_array:
+    columns = len(row_of_column)
+    return sparse.csr_array((np.ones(columns), (row_of_column, np.arange(columns))), shape=(rows, columns))
+
+
 def rating_cuts(links: Links) -> Bools | None:
     """The sound components at which a limit can bind or load can be shed. None where no limit can ever bind."""
     community = links.community

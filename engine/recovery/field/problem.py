@@ -75,7 +75,7 @@ class Problem:
         jobs, crews, islands, finest = len(self.component), len(self.duties), self.islands, self.finest
         shifts = Shifts(*_blank(jobs, "ifff"), *_blank(crews, "fffiiii"))
         light, rated_light = (Light(np.zeros(each.edges), *_blank(each.nodes, "fi")) for each in (islands, finest))
-        feeding = Feeding(*_blank(finest.nodes, "ifii"), *_blank(finest.edges, "iiiii"), *_blank(5, "i"))
+        feeding = Feeding(*_blank(finest.nodes, "ifiiiii"), *_blank(finest.edges, "iiiii"), *_blank(5, "i"))
         feeding.by_time[:] = np.arange(finest.edges)
         graphs = (islands.graph, islands.people, finest.graph, finest.people)
         cost = self.threshold_cost if threshold_cost is None else threshold_cost

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, maxi
 
 from engine.arrays import Floats, Ints
 from engine.recovery.field.crew_time import CrewTime, Rows
-from engine.recovery.field.graph import Reduced
+from engine.recovery.field.graph import Reduced, incidence
 from engine.recovery.field.programme import Programme
 from engine.recovery.field.shedding import Shedding
 
@@ -29,7 +29,7 @@ class Relaxation:
     """A span's variables are the arcs, the jobs, the shoppers and the load that is shed."""
 
     time: CrewTime
-    cuts: dict[bytes, tuple[sparse.csr_array, float]] = field(default_factory=dict)  # rows that always hold
+    cuts: dict[bytes, tuple[Ints, Floats, float]] = field(default_factory=dict)  # columns, entries and the most
 
     def __post_init__(self) -> None:
         problem = self.time.problem
@@ -42,9 +42,9 @@ class Relaxation:
         self.size, self.lasting = int(firsts[-1]), int(firsts[2])  # the lasting variables never fall
         columns = sparse.eye_array(self.size, format="csr")
         self.arcs, done, groups, self.shed = (columns[first:last] for first, last in pairwise(firsts))
-        self.done = _incidence(awaited, len(problem.component)) @ done
-        self.lit = _incidence(self.head, self.islands.nodes) @ self.arcs
-        self.used = used = _incidence(self.edge, self.islands.edges) @ self.arcs
+        self.done = incidence(awaited, len(problem.component)) @ done
+        self.lit = incidence(self.head, self.islands.nodes) @ self.arcs
+        self.used = used = incidence(self.edge, self.islands.edges) @ self.arcs
         edge, job = self.islands.jobs(len(problem.component)).nonzero()
 
         onward, several = np.flatnonzero(self.tail), np.flatnonzero(self.lit.sum(axis=1) > 1)
@@ -59,8 +59,8 @@ class Relaxation:
         self.ready = np.maximum(self.time.soonest.conducts[self.edge], self.time.soonest.lit[self.tail]) @ self.arcs
         self.ready += self.time.earliest @ self.done
         if shedding := self.shedding:
-            pieces_of = _incidence(shedding.island, self.islands.nodes)
-            shoppers = _incidence(home, self.islands.nodes) * group_size
+            pieces_of = incidence(shedding.island, self.islands.nodes)
+            shoppers = incidence(home, self.islands.nodes) * group_size
             lost = (
                 shoppers @ groups
                 + (pieces_of * shedding.shoppers) @ self.shed
@@ -83,7 +83,12 @@ class Relaxation:
         return size, home[np.unique(group, return_index=True)[1]], shares
 
     def _rows(self) -> tuple[sparse.csr_array, Floats]:
-        matrices, mosts = zip(*self.rows, *((row, [most]) for row, most in self.cuts.values()), strict=True)
+        rows = list(self.rows)
+        if self.cuts:
+            columns, entries, most = zip(*self.cuts.values(), strict=True)
+            arrays = np.concatenate(entries), np.concatenate(columns), np.cumsum([0, *map(len, columns)])
+            rows.append((sparse.csr_array(arrays, shape=(len(most), self.size)), np.array(most)))
+        matrices, mosts = zip(*rows, strict=True)
         return sparse.vstack(matrices, format="csr"), np.concatenate(mosts).astype(float)
 
     def at_moments(self, minutes: Floats) -> Programme:
@@ -130,10 +135,9 @@ class Relaxation:
             lit = self.lit @ layer
             self._cut_rings(self.arcs @ layer, lit)
             lit[0] = 1
-            for row in self.shedding.shortfalls(lit, self.shed @ layer, self.done @ layer) if self.shedding else ():
-                self._cut(
-                    row.on_lit @ self.lit - row.on_shed @ self.shed - row.on_done @ self.done, row.most - row.on_lit[0]
-                )
+            for rows in self.shedding.shortfalls(lit, self.shed @ layer, self.done @ layer) if self.shedding else ():
+                matrix = rows.on_lit @ self.lit - rows.on_shed @ self.shed - rows.on_done @ self.done
+                self._cut(matrix, rows.most - rows.on_lit[:, [0]].toarray()[:, 0])
         return len(self.cuts) > known
 
     def drop_idle_cuts(self, prices: Floats) -> None:
@@ -141,9 +145,11 @@ class Relaxation:
         binds = prices[sum(len(most) for _, most in self.rows) :].any(axis=1)
         self.cuts = {key: cut for (key, cut), keep in zip(self.cuts.items(), binds, strict=False) if keep}
 
-    def _cut(self, row: Floats, most: float) -> None:
-        cut = sparse.csr_array(row[None])
-        self.cuts[np.concatenate([cut.indices, cut.data, [most]]).round(9).tobytes()] = cut, most
+    def _cut(self, rows: sparse.csr_array, mosts: Floats) -> None:
+        rows.sort_indices()
+        for (first, last), most in zip(pairwise(rows.indptr), mosts, strict=True):
+            cut = rows.indices[first:last], rows.data[first:last], most
+            self.cuts[np.hstack(cut).round(12).tobytes()] = cut
 
     def _cut_rings(self, arcs: Floats, lit: Floats) -> None:
         """Islands cannot light one another in a ring: an arc must lead into it."""
@@ -162,7 +168,8 @@ class Relaxation:
             ):
                 inside = np.zeros(nodes, dtype=bool)
                 inside[breadth_first_order(((room - found.flow) > 0).T, node, return_predecessors=False)] = True
-                self._cut(((self.head == node) * 1.0 - (inside[self.head] & ~inside[self.tail])) @ self.arcs, 0)
+                row = ((self.head == node) * 1.0 - (inside[self.head] & ~inside[self.tail])) @ self.arcs
+                self._cut(sparse.csr_array(row[None]), np.zeros(1))
                 ringed |= inside
 
 
@@ -175,11 +182,6 @@ def _ends_of_ties_in_rings(islands: Reduced) -> Ints:
     has_ring = np.bincount(group[apart[0]], minlength=groups) >= np.bincount(group)
     tie_ends = np.unique(ends[:, islands.nodes - 1 :])
     return tie_ends[has_ring[group[tie_ends]]]
-
-
-def _incidence(row_of_column: Ints, rows: int) -> sparse.csr_array:
-    columns = len(row_of_column)
-    return sparse.csr_array((np.ones(columns), (row_of_column, np.arange(columns))), shape=(rows, columns))
 
 
 def _at_most_0(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:

@@ -46,6 +46,7 @@ class Search:
     effort: float = 1
     simulations: int = 0
     _runs: int = field(default=0, init=False)
+    _costs: dict[tuple[int, bool, float], tuple[float, Genome]] = field(default_factory=dict, init=False)
 
     def explore(self, starts: list[Genome]) -> list[Genome]:
         """These, and what is found from them with no heed to ratings."""
@@ -75,7 +76,13 @@ class Search:
 
     def _best(self, genomes: list[Genome], model: Model) -> list[Genome]:
         """A start for each chain: the best, and for one of them the second best."""
-        ranked = sorted(genomes, key=lambda each: float(f"{self.problem.cost(each, model):.13g}"))
+
+        def cost(genome: Genome) -> float:
+            if (key := (id(genome), model.heed_ratings, model.threshold_cost)) not in self._costs:
+                self._costs[key] = float(f"{self.problem.cost(genome, model):.13g}"), genome
+            return self._costs[key][0]
+
+        ranked = sorted(genomes, key=cost)
         return [ranked[0]] * (CHAINS - 1) + [ranked[min(1, len(ranked) - 1)]]
 
     def _models(self, heed_ratings: bool, pulled: bool) -> list[tuple[Model, float]]:

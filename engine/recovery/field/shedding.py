@@ -6,6 +6,7 @@ repaired, and never more than the part lacks. Such parts are found where a solut
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,23 +14,25 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
 from engine.arrays import Bools, Floats
-from engine.recovery.field.graph import Reduced
+from engine.recovery.field.graph import Reduced, incidence
 from engine.recovery.field.kernels.tables import NONE
 from engine.recovery.field.problem import Problem
 from engine.recovery.rules.switching import load_kw
 
 DENSITY_STEP = 1.5  # loads of one island whose people for each kW differ by this factor are shed apart
-FLOW_UNITS = 1_000_000  # to the town's load
-WORTH_A_ROW = 0.002  # of the town's load
+FLOW_UNITS = 1_000_000_000  # to the town's load
+WORTH_A_ROW = 0.002  # of the town's load, or in a large one of that of so many loops:
+USUAL_LOOPS = 16
+DEEPEST_PART = 12  # islands below one, that are taken together with it
 
 
-class Shortfall(NamedTuple):
+class Shortfalls(NamedTuple):
     """`on_lit @ lit - on_shed @ shed - on_done @ done <= most`, in shares of the town's load."""
 
-    on_lit: Floats
-    on_shed: Floats
-    on_done: Floats
-    most: float
+    on_lit: sparse.csr_array
+    on_shed: sparse.csr_array
+    on_done: sparse.csr_array
+    most: Floats
 
 
 @dataclass(eq=False)
@@ -43,11 +46,13 @@ class Shedding:
         islands, community, demand = self.problem.islands, self.problem.task.community, self.problem.links.demand
         kw = load_kw(community)
         self.total_kw, points = kw.sum(), np.flatnonzero(kw)
-        first_job = self.rated.graph.first_job
-        self.broken = np.flatnonzero(np.diff(first_job))  # edges of the rated graph
-        self.longest_job = self.rated.graph.job[first_job[self.broken]]  # of each, which stands for it
+        self._load, self._limit = (
+            self.rated.graph.load / self.total_kw,
+            np.minimum(self.rated.graph.limit / self.total_kw, 1),
+        )
+        self.broken = np.flatnonzero(np.diff(self.rated.graph.first_job))  # edges of the rated graph
         self.island_of = np.zeros(self.rated.nodes, np.int64)
-        self.island_of[self.rated.node_of[points]] = islands.node_of[points]
+        self.island_of[self.rated.node_of] = islands.node_of * (self.rated.node_of > 0)
 
         points = points[(islands.graph.start_feed[islands.node_of[points]] == NONE) & (islands.node_of[points] > 0)]
         waits_for_store = islands.node_of[demand.store_component] > 0
@@ -70,26 +75,51 @@ class Shedding:
             (np.ones(len(points)), (piece, self.rated.node_of[points])), shape=(len(keys), self.rated.nodes)
         )
 
-    def shortfalls(self, lit: Floats, shed: Floats, done: Floats) -> Iterator[Shortfall]:
+    @cached_property
+    def _of_islands(self) -> Shortfalls:
+        """For each island, alone and with all that it normally feeds. These small parts give the strongest rows."""
+        islands, sound = self.problem.islands, np.diff(self.rated.graph.first_job) == 0
+        above = np.append(0, islands.graph.one[: islands.nodes - 1]).astype(np.int64)
+        feeds = level = alone = incidence(np.arange(islands.nodes), islands.nodes)[1:]
+        for _ in range(DEEPEST_PART):
+            level = level @ incidence(above, islands.nodes)
+            feeds = feeds + level
+        parts = sparse.vstack([alone, feeds[feeds.sum(axis=1) > 1]], format="csr")
+        return self._shortfalls(parts @ incidence(self.island_of, islands.nodes), sound)
+
+    def shortfalls(self, lit: Floats, shed: Floats, done: Floats) -> Iterator[Shortfalls]:
         """Rows that these values break. `lit` is for each island, with 1 for the grid's own."""
         graph, nodes = self.rated.graph, self.rated.nodes
-        load, limit = graph.load / self.total_kw, np.minimum(graph.limit / self.total_kw, 1)
+        load, limit = self._load, self._limit
         one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
+        worth_a_row = WORTH_A_ROW * min(1, USUAL_LOOPS / max(1, self.rated.edges - nodes + 1))
         of_island = np.bincount(self.island_of, load, len(lit))
         served = np.maximum(
             lit - np.bincount(self.island, shed * self.load, len(lit)) / np.maximum(of_island, 1e-12), 0
         )
+
+        # An edge conducts only if each of its jobs is done, so the least done may stand for it.
+        edge_of = np.repeat(np.arange(self.rated.edges), np.diff(graph.first_job))
+        least_done = graph.job[np.lexsort((done[graph.job], edge_of))][graph.first_job[self.broken]]
+
+        def broken(rows: Shortfalls) -> Shortfalls:
+            rows = rows._replace(on_done=rows.on_done @ incidence(least_done, len(done)).T)
+            excess = rows.on_lit @ lit - rows.on_shed @ shed - rows.on_done @ done - rows.most
+            return Shortfalls(*(each[np.flatnonzero(excess > worth_a_row)] for each in rows))
+
+        yield broken(self._of_islands)
         for sure in (0.99, 0.3) if ((done > 0.3) & (done < 0.99)).any() else (0.99,):
             conducts = np.ones(len(one), dtype=bool)
-            conducts[self.broken] = done[self.longest_job] > sure
+            conducts[self.broken] = done[least_done] > sure
             tails, heads = (
                 np.concatenate([one, other, np.arange(nodes)]),
                 np.concatenate([other, one, np.full(nodes, nodes)]),
             )
             units = np.concatenate([limit * conducts, limit * conducts, load * served[self.island_of]]) * FLOW_UNITS
-            room = sparse.csr_array((units.astype(np.int32), (tails, heads)), shape=(nodes + 1, nodes + 1))
+            room = sparse.csr_array((units, (tails, heads)), shape=(nodes + 1, nodes + 1))
+            room = room.minimum(FLOW_UNITS).astype(np.int32)
             found = maximum_flow(room, 0, nodes)
-            if found.flow_value > units[-nodes:].sum() - WORTH_A_ROW * FLOW_UNITS:
+            if found.flow_value > units[-nodes:].sum() - worth_a_row * FLOW_UNITS:
                 continue
             left = (room - found.flow) > 0
             starved, unreached = np.zeros(nodes + 1, dtype=bool), np.ones(nodes + 1, dtype=bool)
@@ -101,15 +131,20 @@ class Shedding:
                     sparse.coo_array((within[within], (one[within], other[within])), shape=(nodes, nodes)),
                     directed=False,
                 )[1]
-                for number in np.unique(part[starved[:-1]]).tolist():
-                    row = self._shortfall(part == number, conducts, load, limit, len(lit))
-                    if row.on_lit @ lit - row.on_shed @ shed - row.on_done @ done > row.most + WORTH_A_ROW:
-                        yield row
+                parts = incidence(part, nodes)[np.unique(part[starved[:-1]])]
+                yield broken(self._shortfalls(parts, conducts))
 
-    def _shortfall(self, inside: Bools, conducts: Bools, load: Floats, limit: Floats, islands: int) -> Shortfall:
-        crosses = inside[self.rated.graph.one] != inside[self.rated.graph.other]
-        most = float(limit[crosses & conducts].sum())
-        on_done = np.minimum(limit, max(0, load[inside].sum() - most)) * (crosses & ~conducts)
-        on_lit = np.bincount(self.island_of, load * inside, islands).astype(float)
-        on_jobs = np.bincount(self.longest_job, on_done[self.broken], len(self.problem.component)).astype(float)
-        return Shortfall(on_lit, self.load * (self.pieces_at @ inside > 0), on_jobs, most)
+    def _shortfalls(self, parts: sparse.csr_array, conducts: Bools) -> Shortfalls:
+        """For each of these sets of nodes. Links that `conducts` has count in full, and `on_done` is by broken edge."""
+        load, limit, islands = self._load, self._limit, self.problem.islands.nodes
+        edge, tail, head = self.rated.arcs()
+        crosses = (parts[:, head] > parts[:, tail]) @ incidence(edge, self.rated.edges).T  # that can bring power in
+        most, broken = crosses @ (limit * conducts), crosses[:, self.broken].tocoo()
+        edge = self.broken[broken.col]
+        adds = np.minimum(limit[edge], np.maximum(0, parts @ load - most)[broken.row]) * ~conducts[edge] * broken.data
+        return Shortfalls(
+            (parts * load).tocsr() @ incidence(self.island_of, islands).T,
+            (((parts @ self.pieces_at.T) > 0) * self.load).tocsr(),
+            sparse.csr_array((adds, broken.coords), shape=broken.shape),
+            most,
+        )

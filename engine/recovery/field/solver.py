@@ -9,6 +9,7 @@ from engine.community import Community, Network, Ties, Zones
 from engine.damage import Damage
 from engine.options import Crews, Options
 from engine.recovery.field.bound import Bound
+from engine.recovery.field.kernels.feeding import best_to_open
 from engine.recovery.field.kernels.tables import NONE, Genome
 from engine.recovery.field.problem import Problem, build_problem
 from engine.recovery.field.proof import prove
@@ -128,6 +129,12 @@ def run_every_kernel() -> None:
     network = Network(tuple("ABCD"), blank, np.zeros_like(zones), np.array([-1, -1, 0, 1]), line, line, line)
     ties = Ties(("T",), one=zones[2:3], other=zones[3:], rating_kw=np.array([5.0]))
     town = Community("", network, Zones(network.ids, blank, zones, 1 + line, line, line, blank), ties=ties)
-    for search in ("auto", "all"):
-        options = Options(Crews.numbered(1), search=search, candidates=100, preemption=False, jobs=1)
-        solve(Task(town, Damage(np.ones_like(zones), 0.5 + line), options, 12.0))
+    options = Options(Crews.numbered(1), candidates=4, preemption=False, jobs=1)
+    problem = build_problem(Task(town, Damage(np.ones_like(zones), 0.5 + line), options, 12.0))
+    genome, model = problem.genome(zones), problem.model()
+    with open_cores(1) as cores:
+        Search(problem, cores).explore([Rollout(problem, cores).run(genome)])
+    problem.cost(genome, model)
+    steps_of(problem, genome, model)
+    best_to_open(model.rated, model.rated_light.feed, model.rated.load, 0, np.zeros(5, np.int64), 1)
+    Bound(problem, problem.horizon).relaxation.at_moments(line).solve(1)

@@ -7,11 +7,13 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.recovery.field.graph import Reduced
-from engine.recovery.field.kernels.feeding import begin, flood, operate
+from engine.recovery.field.kernels.feeding import begin, best_to_open, flood, operate
 from engine.recovery.field.kernels.simulator import time_edges
 from engine.recovery.field.kernels.tables import NONE, Genome, Model
 from engine.recovery.field.problem import Problem
 from engine.recovery.rules.schedule import MINUTES_A_DAY, Switching
+
+HARMLESS, WANTED = 1, 2
 
 
 @dataclass(eq=False)
@@ -40,11 +42,11 @@ class _Operation:
         if not wanted.any() or self._flip(np.flatnonzero(wanted).tolist()):
             return
         self._flip(np.flatnonzero(wanted & ~self.usable).tolist())  # which cannot fail, and notes the feeds
-        wanted, movable, count = wanted & self.usable, (wanted | harmless) & self.usable, -1
-        while count != (count := np.count_nonzero(wanted)):
-            for edge in np.flatnonzero(movable & (wanted | ~self.closed)).tolist():
-                if movable[edge] and (edges := next(filter(self._flip, self._moves(edge, wanted, movable)), None)):
-                    wanted[edges] = movable[edges] = False
+        merit, count = np.where(wanted, WANTED, harmless * HARMLESS) * self.usable, -1
+        while count != (count := np.count_nonzero(merit == WANTED)):
+            for edge in np.flatnonzero(merit > self.closed).tolist():
+                if merit[edge] and (edges := self._move(edge, merit)) and self._flip(edges):
+                    merit[edges] = 0
 
     def _flip(self, edges: list[int]) -> bool:
         closed = self.closed.copy()
@@ -53,33 +55,16 @@ class _Operation:
             self.closed, (self._feed, self._flow) = closed, fed
         return bool(fed)
 
-    def _moves(self, edge: int, wanted: Bools, movable: Bools) -> Iterator[list[int]]:
-        """An edge by itself, or where it would close a loop, with each that could open it again."""
+    def _move(self, edge: int, merit: Ints) -> list[int]:
+        """An edge by itself, or where it would close a loop, with one that opens it again."""
         graph = self.reduced.graph
-        ends = int(graph.one[edge]), int(graph.other[edge])
-        live = [end for end in ends if self._feed[end] != NONE]
+        live = [end for end in (graph.one[edge], graph.other[edge]) if self._feed[end] != NONE]
         if self.closed[edge] or len(live) < 2:
-            if wanted[edge] and not any(self._feed[end] == edge and self._flow[end] for end in live):
-                yield [edge]
-            return
-        one_way, other_way = (self._way_up(end) for end in ends)
-        for way, opposite in ((one_way, other_way), (other_way, one_way)):
-            room = min((graph.limit[each] - kw for each, kw in opposite.items() if each not in way), default=np.inf)
-            room = min(room, graph.limit[edge]) + 1e-6
-            partners = [each for each, kw in way.items() if movable[each] and each not in opposite and kw <= room]
-            yield from (
-                [edge, each]
-                for each in sorted(partners, key=lambda each: not wanted[each])
-                if wanted[[edge, each]].any()
-            )
-
-    def _way_up(self, node: int) -> dict[int, float]:
-        """The edges from a live node to the grid, with what each carries."""
-        way = {}
-        while node:
-            way[edge := self._feed.item(node)] = self._flow.item(node)
-            node = self.reduced.graph.one.item(edge) + self.reduced.graph.other.item(edge) - node
-        return way
+            carries = any(self._feed[end] == edge and self._flow[end] for end in live)
+            feeds_more = len(live) == 1 and self.reduced.has_customers[graph.one[edge] + graph.other[edge] - live[0]]
+            return [edge] if merit[edge] == WANTED and not (carries or feeds_more) else []
+        other = best_to_open(graph, self._feed, self._flow, edge, merit, WANTED + HARMLESS - int(merit[edge]))
+        return [] if other == NONE else [edge, other]
 
 
 def steps_of(problem: Problem, genome: Genome, model: Model) -> Switching:

@@ -45,6 +45,25 @@ def _offer(graph: Graph, light: Light, state: Feeding, edge: int) -> None:
     elif not _is_dark(light, one) and edge != light.feed[one] and edge != light.feed[other]:
         state.spare[state.counts[SPARE]] = edge
         state.counts[SPARE] += 1
+        # Room may now be made on these two feeders, and on those that can pass load to them.
+        for slot in range(state.counts[SPARE]):
+            near, far = state.feeder[graph.one[state.spare[slot]]], state.feeder[graph.other[state.spare[slot]]]
+            if near in (state.feeder[one], state.feeder[other]) or far in (state.feeder[one], state.feeder[other]):
+                state.changed[near] = state.changed[far] = state.counts[SPARE]
+
+
+@inner_loop
+def _name_feeder(graph: Graph, light: Light, state: Feeding, top: int) -> None:
+    """For a node and all that it feeds."""
+    state.stack[0], size = top, 1
+    while size:
+        size -= 1
+        node = state.stack[size]
+        state.feeder[node] = state.feeder[state.above[node]] or node
+        for place in range(graph.first_edge[node], graph.first_edge[node + 1]):
+            far = far_end(graph, signed(graph.edge[place]), node)
+            if far != 0 and light.feed[far] == graph.edge[place]:
+                state.stack[size], size = far, size + 1
 
 
 @inner_loop
@@ -61,6 +80,10 @@ def _transfer(graph: Graph, light: Light, state: Feeding, top: int, wanted_kw: f
     best_kw, best_slot, best_near, best_last, best_meets = SLACK_KW, NONE, 0, 0, 0
     for slot in range(state.counts[SPARE]):
         edge = state.spare[slot]
+        if state.feeder[top] not in (state.feeder[graph.one[edge]], state.feeder[graph.other[edge]]):
+            if slot < blockers:
+                state.blocker[slot] = NONE
+            continue
         near, meets, room, blocker, behind = NONE, NONE, graph.limit[edge], NONE, 0
         for end in (signed(graph.one[edge]), signed(graph.other[edge])):
             node, least, tightest = end, np.inf, NONE
@@ -97,6 +120,7 @@ def _transfer(graph: Graph, light: Light, state: Feeding, top: int, wanted_kw: f
         old_edge, old_above, old_flow = light.feed[node], state.above[node], state.flow[node]
         light.feed[node], state.above[node], state.flow[node] = edge, above, through
         edge, above, through, node = old_edge, node, best_kw - old_flow, old_above
+    _name_feeder(graph, light, state, best_near)
     return True
 
 
@@ -105,6 +129,7 @@ def _feed_by(graph: Graph, light: Light, state: Feeding, edge: int, node: int) -
     """Hang a dark node on an edge, if there is room or room can be made. No other way is ever overloaded."""
     kw = graph.load[node]
     light.feed[node], state.above[node], state.flow[node] = edge, far_end(graph, edge, node), 0.0
+    state.feeder[node] = state.feeder[state.above[node]] or node
     if kw == 0:
         return True
     _carry(state, node, 0, kw)
@@ -136,6 +161,11 @@ def begin(graph: Graph, light: Light, state: Feeding) -> float:
         light.lit[node] = 0.0 if edge != NONE or node == 0 else np.inf
         state.above[node] = far_end(graph, edge, node) if edge != NONE else 0
         state.flow[node], state.reached[node] = graph.start_flow[node], NONE
+        state.feeder[node], state.changed[node] = 0, 0
+    for place in range(graph.first_edge[0], graph.first_edge[1]):
+        node = far_end(graph, signed(graph.edge[place]), signed(0))
+        if light.feed[node] == graph.edge[place]:
+            _name_feeder(graph, light, state, node)
     for place in range(STAMP):
         state.counts[place] = 0
     # The order from the last call is nearly right.
@@ -165,11 +195,14 @@ def operate(graph: Graph, genome: Genome, light: Light, state: Feeding, now: flo
         best, best_node, best_key = signed(NONE), signed(0), (-np.inf, False)
         for slot in range(counts[FRONTIER]):
             edge = state.frontier[slot]
-            if state.failed[edge] != counts[SPARE]:
-                node = signed(graph.one[edge] if _is_dark(light, graph.one[edge]) else graph.other[edge])
-                key = (genome.rank[node], edge == node - 1)
-                if key > best_key and counts[OPERATION] >= state.reached[node] + genome.hold[node]:
-                    best, best_node, best_key = edge, node, key
+            node = signed(graph.one[edge] if _is_dark(light, graph.one[edge]) else graph.other[edge])
+            key = (genome.rank[node], edge == node - 1)
+            if (
+                key > best_key
+                and state.failed[edge] < state.changed[state.feeder[far_end(graph, edge, node)]]
+                and counts[OPERATION] >= state.reached[node] + genome.hold[node]
+            ):
+                best, best_node, best_key = edge, node, key
         if best == NONE:
             break
         if not _feed_by(graph, light, state, best, best_node):
@@ -221,3 +254,33 @@ def flood(graph: Graph, conducting: Bools, feed: Ints, flow: Floats, reached: In
             return False
         flow[far_end(graph, feed[node], node)] += flow[node]
     return True
+
+
+@inner_step
+def _depth(graph: Graph, feed: Ints, node: int) -> int:
+    depth = 0
+    while node:
+        depth, node = depth + 1, far_end(graph, feed[node], node)
+    return depth
+
+
+@inner_loop
+def best_to_open(graph: Graph, feed: Ints, flow: Floats, edge: int, merit: Ints, least: int) -> int:
+    """Where to open the loop that this edge would close, with no overload: at the most merit from `least` up."""
+    one, other, best = signed(graph.one[edge]), signed(graph.other[edge]), NONE
+    meets, far, deeper = one, other, _depth(graph, feed, one) - _depth(graph, feed, other)
+    while meets != far:
+        if deeper > 0:
+            meets, deeper = far_end(graph, feed[meets], meets), deeper - 1
+        else:
+            far, deeper = far_end(graph, feed[far], far), deeper + 1
+    for node, opposite in ((one, other), (other, one)):
+        room = graph.limit[edge]
+        while opposite != meets:
+            room = min(room, graph.limit[feed[opposite]] - flow[opposite])
+            opposite = far_end(graph, feed[opposite], opposite)
+        while node != meets and flow[node] <= room + SLACK_KW:
+            if merit[feed[node]] >= least:
+                best, least = feed[node], merit[feed[node]] + 1
+            room, node = min(room, graph.limit[feed[node]] + flow[node]), far_end(graph, feed[node], node)
+    return best

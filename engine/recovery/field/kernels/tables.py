@@ -93,6 +93,9 @@ class Feeding(NamedTuple):
     above: Ints  # for each node
     flow: Floats
     mark: Ints
+    feeder: Ints  # the node at which its way leaves the grid
+    changed: Ints  # for each such node: the count of spare edges when it last got one nearby
+    stack: Ints
     reached: Ints  # the operation at which it could first have been fed
     by_time: Ints  # edges
     frontier: Ints  # edges from a live node to a dark one
