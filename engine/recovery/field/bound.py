@@ -11,7 +11,7 @@ from engine.progress import Progress
 from engine.recovery.field.crew_time import CrewTime
 from engine.recovery.field.kernels.simulator import cost_of, threshold_minute
 from engine.recovery.field.problem import Problem
-from engine.recovery.field.programme import Answer
+from engine.recovery.field.programme import Answer, Priced
 from engine.recovery.field.relaxation import Relaxation
 from engine.recovery.field.rounding import orders_from
 from engine.recovery.radial.ratio_order import ratio_groups
@@ -118,7 +118,7 @@ class Bound:
         programme = relaxation.over_spans(rough)
         rounds = int(np.clip(steps / 3 / ROUGH_TURNS / programme.steps_a_turn, 2, CUT_ROUNDS))
         answer = self.raise_outage(rough, rounds * ROUGH_TURNS, rounds, progress)
-        relaxation.drop_idle_cuts(answer.point.of_rows)  # type: ignore[union-attr]
+        relaxation.drop_idle_cuts(answer.point.of_rows)
         each_span = relaxation.with_cuts(programme).steps_a_turn / (len(rough) + 24)
         self._lower_envelope(self.spans(ENVELOPE_MOMENTS)[1:], progress)
         if self.problem.threshold_cost:
@@ -130,17 +130,15 @@ class Bound:
         if len(relaxation.edge) * len(fine) <= MOST_WHOLE and self.time.is_still(fine).all():
             self.raise_outage_in_whole(fine, node_limit=MOST_BRANCHES)
 
-    def raise_outage(self, edges: Floats, turns: int, rounds: int, progress: Progress) -> Answer:
+    def raise_outage(self, edges: Floats, turns: int, rounds: int, progress: Progress) -> Priced:
         """Between rounds, whatever the solution does that no network can is cut off."""
         programme = self.relaxation.over_spans(edges)
         answer = programme.solve(turns // rounds, None, progress)
-        for left in range(rounds - 1, 0, -1):
+        for _ in range(rounds - 1):
             self._raise_to(answer, edges)
-            cut = self.relaxation.add_cuts(answer.solution)
-            programme = self.relaxation.with_cuts(programme)
-            answer = programme.solve(turns // rounds * (1 if cut or left < rounds - 1 else left), answer, progress)
-            if not cut and left == rounds - 1:
-                break
+            if self.relaxation.add_cuts(answer.solution):
+                programme = self.relaxation.with_cuts(programme)
+            answer = programme.solve(turns // rounds, answer, progress)
         self._raise_to(answer, edges)
         self._take_orders(answer.solution, np.diff(edges))
         return answer
@@ -152,7 +150,7 @@ class Bound:
         self._take_orders(answer.solution, np.diff(edges))
         return answer
 
-    def _raise_to(self, answer: Answer, edges: Floats) -> None:
+    def _raise_to(self, answer: Answer | Priced, edges: Floats) -> None:
         waiting = (self.problem.total_weight - self.problem.islands.people.weight[0]) * edges[-1]
         self.outage = max(self.outage, waiting * (1 - 1e-13) - answer.ceiling)
 
@@ -162,7 +160,7 @@ class Bound:
 
     def _lower_envelope(self, minutes: Floats, progress: Progress) -> None:
         programme = self.relaxation.at_moments(minutes - 0.01)
-        most = programme.ceilings(programme.solve(ROUGH_TURNS, None, progress).point)  # type: ignore[arg-type]
+        most = programme.ceilings(programme.solve(ROUGH_TURNS, None, progress).point)
         most = np.append(most + self.problem.islands.people.people[0], np.inf)
         self._served = np.minimum(self._served, most[np.searchsorted(minutes, self._edges[1:])])
 

@@ -15,6 +15,7 @@ from engine.recovery.rules.skeleton import nearest_upstream, on_a_loop
 from engine.recovery.rules.switching import has_customers, limit_kw, load_kw
 
 FINEST_PARTS = 150  # of a town's load: sound side branches are fed or left dark in pieces of this size
+PARTS_A_TIE = 8  # or in a large town, of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +110,8 @@ def rating_cuts(links: Links) -> Bools | None:
     ):
         return None
     cut, behind, parent = looped, np.append(load, 0.0), community.network.parent
-    piece = load.sum() / FINEST_PARTS if np.count_nonzero(load) > FINEST_PARTS else 0
+    parts = max(FINEST_PARTS, PARTS_A_TIE * len(community.ties))
+    piece = load.sum() / parts if np.count_nonzero(load) > parts else 0
     for level in community.network.levels[::-1]:
         cut[level] |= behind[level] >= piece
         np.add.at(behind, parent[level], behind[level] * ~cut[level])

@@ -70,6 +70,13 @@ class Problem:
         """The jobs that someone may be waiting for."""
         return np.unique(np.append(self.finest.graph.job, np.flatnonzero(self.work.first)))
 
+    @cached_property
+    def island_of(self) -> Ints:
+        """For each node of the finest graph."""
+        island = np.zeros(self.finest.nodes, np.int64)
+        island[self.finest.node_of] = self.islands.node_of * (self.finest.node_of > 0)
+        return island
+
     def model(self, heed_ratings: bool = True, threshold_cost: float | None = None) -> Model:
         """With working space of its own."""
         jobs, crews, islands, finest = len(self.component), len(self.duties), self.islands, self.finest

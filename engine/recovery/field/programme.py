@@ -20,8 +20,13 @@ SETTLED = 1e-10  # movement, as a share of all there has been
 class Answer(NamedTuple):
     ceiling: float  # no solution is worth more
     solution: Floats  # variables by times; all 0 where none was found
-    point: Point | None = None  # to go on from
-    balance: float = 0  # of the prices' steps against the variables'
+
+
+class Priced(NamedTuple):
+    ceiling: float
+    solution: Floats
+    point: Point
+    balance: float  # of the prices' steps against the variables'
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,7 @@ class Programme:
         paid = self.most @ of_rows + (point.of_crews * self.capacity).reshape(-1, times).sum(axis=0)
         return lasting.sum(axis=0) + others.sum(axis=0) + paid
 
-    def solve(self, turns: int, earlier: Answer | None = None, progress: Progress = silent) -> Answer:
+    def solve(self, turns: int, earlier: Priced | None = None, progress: Progress = silent) -> Priced:
         """As far as so many turns get. An `earlier` answer is to the same programme, perhaps with fewer last rows."""
         point, step, times = self._start(earlier), self._step_sizes, len(self.lengths)
         rows = sparse.vstack([self.rows, self.work], format="csr")
@@ -89,11 +94,11 @@ class Programme:
                 break
             if moved > 1e-12 and sum(repriced) > 1e-12 * balance**2:
                 balance = math.sqrt(balance * math.sqrt(sum(repriced) / moved))
-        return Answer(float(ceiling), point.solution, point, balance)
+        return Priced(float(ceiling), point.solution, point, balance)
 
-    def _start(self, earlier: Answer | None) -> Point:
+    def _start(self, earlier: Priced | None) -> Point:
         of_rows = np.zeros((len(self.most) + self.work.shape[0], len(self.lengths)))
-        if earlier and earlier.point:
+        if earlier:
             of_rows[: len(earlier.point.of_rows)] = earlier.point.of_rows
             return earlier.point._replace(of_rows=of_rows)
         blank = np.zeros_like(self.upper)

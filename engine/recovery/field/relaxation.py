@@ -130,7 +130,8 @@ class Relaxation:
         known = len(self.cuts)
         # Look where the solution has moved on by equal amounts.
         moved = np.cumsum(np.abs(np.diff(solution, axis=1, prepend=0)).sum(axis=0))
-        shares = (np.arange(MOST_LOOKS) + known * 0.618 % 1) / MOST_LOOKS
+        looks = max(2, round(MOST_LOOKS / self.time.problem.scale))
+        shares = (np.arange(looks) + known * 0.618 % 1) / looks  # and elsewhere each round
         for layer in solution.T[np.unique(np.searchsorted(moved, shares**1.5 * moved[-1]))]:
             lit = self.lit @ layer
             self._cut_rings(self.arcs @ layer, lit)

@@ -12,6 +12,7 @@ from engine.recovery.field.kernels.annealing import Chain, anneal
 from engine.recovery.field.kernels.tables import NONE, Genome, Model
 from engine.recovery.field.kernels.trees import TreeChain, anneal_tree, try_tree
 from engine.recovery.field.problem import Problem
+from engine.recovery.field.rounding import with_blocked_loads_sooner
 from engine.recovery.solving.cores import Cores
 
 CHAINS = 4  # fixed, so that the number of cores cannot change the plan
@@ -21,7 +22,8 @@ CANDIDATES_PER_PAIR = 1_500  # of jobs: small problems need few
 HEAT = (0.5, 0.005)  # first and last temperature, as shares of what delaying an average island by a job costs
 TREE_HEAT = (0.5, 0.02)
 POLISH = 0.15  # of that heat, for a stage that starts from a good plan
-REFINE = 0.5
+REFINE = 0.5  # of that heat, for the stage that starts from the bound's solution
+RELIEFS = 3
 THRESHOLD_PULLS = (1, 4, 16, 64)  # for each chain: a minute to the threshold, as minutes of everybody's outage
 TIE = 1e-12
 
@@ -60,6 +62,10 @@ class Search:
     def refine(self, starts: list[Genome]) -> Genome:
         """The best genome found from these. It is never worse than any of them."""
         problem, found = self.problem, list(starts)
+        if problem.rated and len(problem.awaited):
+            relieved = self.best(found)
+            for _ in range(RELIEFS):
+                found.append(relieved := with_blocked_loads_sooner(problem, relieved))
         rated, routes, ties = 1.0 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
         shares = np.array([rated or 0.4, routes, ties])
         order, routes, ties = (shares / max(1, shares.sum())).tolist()

@@ -51,8 +51,7 @@ class Shedding:
             np.minimum(self.rated.graph.limit / self.total_kw, 1),
         )
         self.broken = np.flatnonzero(np.diff(self.rated.graph.first_job))  # edges of the rated graph
-        self.island_of = np.zeros(self.rated.nodes, np.int64)
-        self.island_of[self.rated.node_of] = islands.node_of * (self.rated.node_of > 0)
+        self.island_of = self.problem.island_of
 
         points = points[(islands.graph.start_feed[islands.node_of[points]] == NONE) & (islands.node_of[points] > 0)]
         waits_for_store = islands.node_of[demand.store_component] > 0
