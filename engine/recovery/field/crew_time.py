@@ -164,7 +164,7 @@ class CrewTime:
                     within = np.diff(
                         np.clip(np.append(own, np.inf), window[:-1], window[1:]), append=window[1:], axis=1
                     )
-                    groups.append(jobs * 1.0)
+                    groups.append(jobs.astype(float))
                     timing.append(sparse.csr_array(self._at_least(within, edges) - done))
                 yield Rows(groups, timing, np.diff(capacity))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Indices, Ints
 from engine.community import ASSETS, Community
 from engine.recovery.field.kernels.feeding import flood
 from engine.recovery.field.kernels.tables import NONE, Graph, People
@@ -95,7 +95,7 @@ class _Edge:
     jobs: list[int] = field(default_factory=list)
 
 
-def incidence(row_of_column: Ints, rows: int) -> sparse.csr_array:
+def incidence(row_of_column: Ints | Indices, rows: int) -> sparse.csr_array:
     columns = len(row_of_column)
     return sparse.csr_array((np.ones(columns), (row_of_column, np.arange(columns))), shape=(rows, columns))
 

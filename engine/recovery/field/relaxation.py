@@ -143,7 +143,7 @@ class Relaxation:
 
     def drop_idle_cuts(self, prices: Floats) -> None:
         """Given the prices of a programme that has every cut."""
-        binds = prices[sum(len(most) for _, most in self.rows) :].any(axis=1)
+        binds = prices[sum(len(most) for _, most in self.rows) :].sum(axis=1) > 0
         self.cuts = {key: cut for (key, cut), keep in zip(self.cuts.items(), binds, strict=False) if keep}
 
     def _cut(self, rows: sparse.csr_array, mosts: Floats) -> None:

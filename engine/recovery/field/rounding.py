@@ -29,7 +29,7 @@ def orders_from(relaxation: Relaxation, solution: Floats, lengths: Floats) -> li
 
 
 def with_blocked_loads_sooner(problem: Problem, genome: Genome) -> Genome:
-    """Where ratings keep people waiting, bring their normal feed forward to where its gain equals that of other work."""
+    """Where ratings keep people waiting, bring their normal feed forward to where it gains as much as other work."""
     problem.cost(genome, model := problem.model())
     islands, rated, finish, minutes = problem.islands, problem.finest, model.shifts.finish, problem.work.minutes
     lit, island = model.rated_light.lit, problem.island_of

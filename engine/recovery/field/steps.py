@@ -43,7 +43,7 @@ class _Operation:
             return
         self._flip(np.flatnonzero(wanted & ~self.usable).tolist())  # which cannot fail, and notes the feeds
         merit, count = np.where(wanted, WANTED, harmless * HARMLESS) * self.usable, -1
-        while count != (count := np.count_nonzero(merit == WANTED)):
+        while count != (count := int(np.sum(merit == WANTED))):
             for edge in np.flatnonzero(merit > self.closed).tolist():
                 if merit[edge] and (edges := self._move(edge, merit)) and self._flip(edges):
                     merit[edges] = 0

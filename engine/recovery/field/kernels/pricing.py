@@ -11,7 +11,7 @@ from engine.recovery.solving.compiler import inner_loop, inner_step
 
 class Sparse(NamedTuple):
     first: Indices
-    index: Indices
+    column: Indices
     entry: Floats
 
 
@@ -38,7 +38,7 @@ class Point(NamedTuple):
 @inner_step
 def _add_rows(matrix: Sparse, row: int, values: Floats, total: Floats) -> None:
     for place in range(matrix.first[row], matrix.first[row + 1]):
-        entry, other = matrix.entry[place], matrix.index[place]
+        entry, other = matrix.entry[place], matrix.column[place]
         for time in range(len(total)):
             total[time] += entry * values[other, time]
 
@@ -58,7 +58,7 @@ def advance(
             sums[place] = 0.0
         for row in range(len(of_crews)):
             for place in range(timing.first[row], timing.first[row + 1] if of_crews[row] else 0):
-                sums[timing.index[place]] += timing.entry[place] * of_crews[row]
+                sums[timing.column[place]] += timing.entry[place] * of_crews[row]
 
         for each in range(len(solution)):
             value, size = matrices.value[each], step.solution[each, 0]
@@ -98,6 +98,6 @@ def advance(
         for row in range(len(of_crews)):
             excess = -matrices.capacity[row]
             for place in range(timing.first[row], timing.first[row + 1]):
-                excess += timing.entry[place] * sums[timing.index[place]]
+                excess += timing.entry[place] * sums[timing.column[place]]
             moved = max(of_crews[row] + step.of_crews[row] * excess, 0.0)
             of_crews[row] = new * moved + old * of_crews[row] + pull * anchor.of_crews[row]
