@@ -27,7 +27,7 @@ def background(shapes: Shapes, retailers: bool = False) -> tuple[Layer, Layer]:
     drawn = shapes_from_wkt(town, ground.geometry)
     names = [
         (network.names[each] or network.ids[each], shapes.component_at[each].tolist(), 0.0, _SITE)
-        for each in shapes.substations
+        for each in ([] if shapes.crowded else shapes.substations_in_view)
     ]
     names += [
         (facilities.names[each] or facilities.ids[each], shapes.facility_at[each].tolist(), 0.0, _SITE)

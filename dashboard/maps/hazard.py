@@ -67,7 +67,9 @@ def town_map(
 def _ties(shapes: Shapes) -> Drawn:
     ends, style = shapes.tie_ends(), {"fill": theme.PAPER, "stroke": theme.OTHER_WAY, "width": 1.4, "square": True}
     tips = [f"{key}\nTie, normally open" for key in shapes.community.ties.ids]
-    marks = Layer("dots", spots((ends[:, :2] + ends[:, 2:]) // 2), [style], sizes=3.5, texts=tips)
+    marks = Layer(
+        "dots", spots((ends[:, :2] + ends[:, 2:]) // 2), [style], sizes=min(3.5, shapes.site_pixels - 1), texts=tips
+    )
     return [marks], [legend.swatch("tie", theme.PAPER, "Open tie")]
 
 

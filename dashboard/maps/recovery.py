@@ -153,7 +153,12 @@ def _switches(recovery: Recovery, shapes: Shapes, times: Times) -> Iterator[Laye
         ["\n".join(lines) for lines in said.values()],
         pick_names("tie", ties) + pick_names("component", opened),
     ).becoming(np.where(steps.closes == (steps.link >= count), off_normal[row], normal[row]), steps.day, row)
-    spans = [{"stroke": theme.OTHER_WAY, "width": 1.2, "dash": [3, 3]}, {"stroke": theme.OTHER_WAY, "width": 3}]
+    spans: list[dict[str, Any]] = [
+        {"stroke": theme.OTHER_WAY, "width": 1.2, "dash": [3, 3]},
+        {"stroke": theme.OTHER_WAY, "width": 3},
+    ]
+    if shapes.crowded:
+        spans = [span | {"width": span["width"] / 4} for span in spans]
     of_ties = marks.changes[marks.changes[:, 1] < len(ties)]
     yield Layer("lines", spots(ends), spans, np.asarray(marks.style)[ties], changes=of_ties)
     yield marks

@@ -11,7 +11,7 @@ from engine.community import ASSETS, CRITICAL_KINDS, Community, Facilities
 from engine.fragility import KINDS
 from engine.words import counted
 
-MANY_LINES = 1_500
+MANY_LINES, MANY_SUBSTATIONS = 1_500, 40
 # More would be lost in the picture, and slow the browser.
 MOST_LINES, MOST_ZONES = 12_000, 5_000
 
@@ -77,9 +77,17 @@ class Shapes:
         return 2.2 if len(self.drawn) < MANY_LINES else 1.0
 
     @property
+    def substations_in_view(self) -> Ints:
+        return self.substations[self._inside(self.component_at[self.substations])]
+
+    @property
+    def crowded(self) -> bool:
+        """Then marks are small, and substations have no names."""
+        return len(self.substations_in_view) > MANY_SUBSTATIONS
+
+    @property
     def site_pixels(self) -> float:
-        """A substation's radius. Many in view get less room."""
-        return 7.0 if self._inside(self.component_at[self.substations]).sum() < 40 else 2.5
+        return 2.5 if self.crowded else 7.0
 
     def outlines(self, zones: Ints) -> list[Shape]:
         return [self._outlines[each] for each in zones.tolist()]

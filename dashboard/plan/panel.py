@@ -27,7 +27,7 @@ from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.power import Waits
 from engine.words import counted, listed
 
-MOST_FINDABLE, MOST_LISTED = 10_000, 8
+MOST_FINDABLE, MOST_LISTED = 5_000, 8
 _NONE = np.empty(0, np.int64)
 
 
@@ -98,6 +98,7 @@ def finder(plan: Plan) -> None:
     st.selectbox(
         "Find a job, line or place",
         format_func=lambda what: among.get(what, what),
+        filter_mode="contains",
         accept_new_options=len(usual) == MOST_FINDABLE,
         placeholder="Click the map, or find a job or place",
         label_visibility="collapsed",

@@ -42,7 +42,7 @@ class Maps {
       Object.assign(this.camera, { width: contentRect.width, height: contentRect.height }).moved();
       this.paint();
     }).observe(this.panes[0].surface);
-    this.plan = this.marks = "";
+    this.plan = this.picked = "";
   }
 
   /** @param {Data} data */
@@ -65,9 +65,11 @@ class Maps {
       this.player.show(timeline, data.plan === this.plan ? this.player.day : -1);
     }
     /** @type {Layer[]} */
-    const newMarks = data.marks !== this.marks && marks ? marks : [];
-    this.camera.reveal(newMarks.findLast((layer) => layer.shapes.length)?.shapes.flat() ?? []);
-    [this.plan, this.marks] = [data.plan ?? "", data.marks ?? ""];
+    const marked = marks || [];
+    const picked = marked.findLast((layer) => layer.shapes.length)?.shapes.flat() ?? [];
+    if (`${picked}` !== this.picked) this.camera.reveal(picked);
+    [this.plan, this.picked] = [data.plan ?? "", `${picked}`];
+    this.camera.moved(); // which asks again for detail, should a click have overtaken the request
     this.paint();
     this.root.ariaBusy = "false";
   }

@@ -8,7 +8,7 @@
 export const INSTANT = 1e-7;
 export const BADGE_RADIUS = 9;
 const ROWS_A_PATH = 24; // the time to draw a path grows faster than its length
-const MOST_SPREAD = 150; // with more crews in view than this, they are dots
+const MOST_SPREAD = 60; // with more crews in view than this, they are dots
 
 /** Each row's style on this day. @param {Layer} layer @param {number} day */
 export function stylesOn(layer, day) {
