@@ -49,7 +49,7 @@ def save_replay(page: Page, name: str) -> None:
     sample = Image.new("RGB", (frames[0].width, 2 * frames[0].height))
     sample.paste(frames[0])
     sample.paste(frames[len(frames) // 3], (0, frames[0].height))
-    palette = sample.quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=3)
+    palette = sample.quantize(192, Image.Quantize.MAXCOVERAGE, kmeans=3)
     opening, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [PAUSE_MS, *[FRAME_MS] * (len(rest) - 1), PAUSE_MS]
     opening.save(IMAGES / name, save_all=True, append_images=rest, duration=durations, loop=0)

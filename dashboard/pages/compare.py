@@ -1,5 +1,6 @@
 """Which policy is best? Every base heuristic, with and without rollout, on the same damage."""
 
+import math
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -155,6 +156,7 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
     counting = _counting(plan)
     left_out = ["Weighted"] * (not counting) + ["Behind the plan"] * plan.optimal  # which is then the gap
+    left_out += ["Gap"] * math.isinf(plan.gap)  # with no bound above 0
     left_out += ["Served (F2)"] * (len(left_out) + wide < 2)  # for lack of room
     shares = {name: share() for name in ("Resilience", "Behind the plan", "Gap")}
     show_table(pd.DataFrame(rows).drop(columns=left_out), len(rows), {"Policy": policy, **shares})

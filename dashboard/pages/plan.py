@@ -90,8 +90,7 @@ def _headline(slot: DeltaGenerator, plan: Plan) -> None:
 
 def _story(plan: Plan) -> None:
     if source := plan.damage.sampled_from:
-        changed = ", as saved or changed by you" * bool(state.inputs().damage)
-        origin = f":violet-badge[Simulated] {escape(source[0].upper() + source[1:])}{changed}."
+        origin = f":violet-badge[Simulated] From {escape(source)}."
     else:
         origin = ":gray-badge[Saved scenario]" if source is None else ":orange-badge[Reported damage]"
     moves = escape(findings.first_moves(plan)) if plan.damage.count else ""

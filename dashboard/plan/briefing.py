@@ -18,6 +18,7 @@ from dashboard.plan.tables import measures_table
 from dashboard.widgets import theme
 from dashboard.widgets.text import crew_label, people, percent
 from dashboard.widgets.times import Times
+from engine.arrays import Ints
 from engine.options import heuristic_label
 from engine.recovery.advice.measures import group_waits
 from engine.recovery.advice.uncertainty import restoration_times
@@ -30,7 +31,7 @@ from gis_data.event.crew_sheets import crew_sheet_columns
 from gis_data.tables.writing import frame_of
 from gis_data.town.positions import axes
 
-MOST_PLACES = 300
+MOST_PLACES = 200
 
 
 def briefing_bytes(plan: Plan) -> bytes:
@@ -135,20 +136,31 @@ def _places(plan: Plan) -> Iterator[str]:
         yield _tag("h2", "Facilities") + _table(table)
 
     waiting = np.flatnonzero((plan.recovery.zone_day > 0) & (zones.population > 0))
-    rows = waiting[np.argsort(-zones.population[waiting], kind="stable")][:MOST_PLACES].tolist()
-    rows.sort(key=plan.recovery.zone_day.__getitem__)
-    if rows:
-        places = {"Place": [name_of(zones.ids[each], zones.names[each]) for each in rows]}
-        table = pd.DataFrame({**places, "People": zones.population[rows].round(), **clocks(rows)})
-        yield _tag("h2", "When power is back") + _table(table)
-        note = f"These are the {len(rows):,} largest of {len(waiting):,}: the restoration table has all. " * (
-            len(waiting) > len(rows)
-        )
+    if len(waiting):
+        together = len(waiting) > MOST_PLACES
+        batches = _batches(plan, waiting, list(days.values()) if together else [np.arange(len(zones))])
+        shown = sorted(batches[:MOST_PLACES], key=lambda batch: plan.recovery.zone_day[batch[0]])
+        places = {
+            "Place": [listed([name_of(zones.ids[each], zones.names[each]) for each in batch]) for batch in shown],
+            "People": [round(zones.population[batch].sum()) for batch in shown],
+        }
+        yield _tag("h2", "When power is back") + _table(pd.DataFrame(places | clocks([batch[0] for batch in shown])))
+        note = "Places that are back together share a row, and the restoration table has each. " * together
+        note += f"Only the {MOST_PLACES} rows with most outage are here. " * (len(batches) > MOST_PLACES)
         yield _tag("p", note + "Places that have power are left out.", "note")
     if waits := group_waits(town, plan.recovery.zone_day):
         groups = [(each.group, round(each.people), times.span(each.mean_wait_hours / 24)) for each in waits]
         groups.append(("The whole town", round(town.population), times.span(waits[0].town_mean_wait_hours / 24)))
         yield _tag("h2", "Who waits longest") + _table(pd.DataFrame(groups, columns=["Group", "People", "Mean wait"]))
+
+
+def _batches(plan: Plan, zones: Ints, alike_in: list[np.ndarray]) -> list[list[int]]:
+    """These zones, together where they agree in every column. Most outage comes first, and in a batch most people."""
+    people, batches = plan.community.zones.population, dict[tuple[float, ...], list[int]]()
+    zones = zones[np.argsort(-people[zones], kind="stable")]
+    for zone, *key in zip(zones.tolist(), *(column[zones].tolist() for column in alike_in), strict=True):
+        batches.setdefault(tuple(key), []).append(zone)
+    return sorted(batches.values(), key=lambda batch: -people[batch].sum() * plan.recovery.zone_day[batch[0]])
 
 
 def _switching(plan: Plan) -> Iterator[str]:

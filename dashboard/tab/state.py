@@ -20,7 +20,7 @@ from engine.progress import Progress
 from engine.recovery.planner import make_plan
 from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan
-from engine.scenario import Scenario
+from engine.scenario import Scenario, usual_options
 
 Result = TypeVar("Result")
 
@@ -156,6 +156,7 @@ def set_community(community: Community) -> None:
     heuristic = old.options.heuristic if isinstance(old.options.heuristic, str) else new.options.heuristic
     of_town = ["serve", "priorities", "group_weights", "damage_model", "switching", "travel_kmh"]
     of_town += ["crews"] if community.roster or old.options.crews == old.community.roster else []
+    of_town += ["seed"] * (old.options.seed == usual_options(old.community).seed)  # each has its typical earthquake
     options = replace(old.options, heuristic=heuristic, **{name: new.setting(name) for name in of_town})
     change(replace(new, options=options, shakemap=old.shakemap if _covers(old.shakemap, community) else None))
 

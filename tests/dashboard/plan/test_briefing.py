@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from datetime import datetime
 from html.parser import HTMLParser
@@ -7,6 +8,7 @@ import geopandas
 import pytest
 import shapely
 
+from dashboard.plan import briefing
 from dashboard.plan.briefing import briefing_bytes, crew_sheets_bytes
 from engine.community import Background
 from engine.errors import InputError
@@ -67,6 +69,14 @@ def test_crew_sheets_go_shift_by_shift_and_names_stay_text(ring):
             < page.text.index(f"06:00|14:00|Finish {MARKUP} (A)")
             < page.text.index("Day 1 06")
         )
+
+
+def test_many_places_share_rows_and_nobody_is_left_out(monkeypatch):
+    monkeypatch.setattr(briefing, "MOST_PLACES", 30)
+    plan = make_plan(load_gilroy(), Scenario(load_gilroy()).damage(), Options(search="none"))
+    table = Page(briefing_bytes(plan)).text.partition("When power is back")[2]
+    people = {float(day): int(count.replace(",", "")) for count, day in re.findall(r"\|([\d,]+)\|Day ([\d.]+)", table)}
+    assert sum(day * count for day, count in people.items()) == plan.recovery.outage_person_days
 
 
 def test_a_town_with_nothing_to_repair_has_a_briefing(ring):
