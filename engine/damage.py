@@ -38,7 +38,7 @@ class Damage:
     @property
     def in_hours(self) -> bool:
         """Whether most jobs were given in hours, so that its times are best told in those."""
-        return 2 * np.count_nonzero(self.repair_days[list(self.hands_on)]) > self.count
+        return 2 * int(np.count_nonzero(self.repair_days[list(self.hands_on)])) > self.count
 
 
 def damage_from_states(community: Community, state: Ints) -> Damage:
