@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP ?= $(BIN)/pip
 
+# The two solvers are compiled side by side, so that no plan has to wait for that.
+compile = $(BIN)/python -c 'from engine.recovery.planner import warm_up; warm_up(for_field=$(1))'
+
 SCRIPTS := $(wildcard dashboard/maps/web/*.js dashboard/tab/*.js)
 
 .PHONY: run test install lint lint-js bench
@@ -33,4 +36,5 @@ bench: install
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(PIP) install --quiet -r requirements.txt
 	$(PIP) install --quiet --no-deps --editable .
+	$(call compile,True) & $(call compile,False) && wait $$!
 	touch $@

@@ -8,7 +8,8 @@ from importlib import import_module
 from engine.recovery.planner import warm_up
 from engine.recovery.solving.cores import core_count
 
-PARTS = ("speed", "quality", "scale", "event", "study", "dashboard", "hazard", "field_damage", "paper")
+PARTS = ("speed", "quality", "scale", "event", "field", "flowtime", "exhaustive", "utility", "study", "dashboard")
+PARTS += ("hazard", "field_damage", "paper")
 
 
 def main() -> None:
@@ -17,6 +18,7 @@ def main() -> None:
         sys.exit(f"There is no benchmark called {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
     print(f"{platform.system()} {platform.machine()}, {core_count(None)} cores, Python {platform.python_version()}")
     warm_up()
+    warm_up(for_field=True)
     for part in parts:
         began = time.monotonic()
         print(f"\n## {part}", flush=True)

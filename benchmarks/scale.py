@@ -1,10 +1,7 @@
 """Other shapes and sizes of network."""
 
-import json
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring import SEEDS, is_hard, plans_for, print_table, proven, reference_data, spread
+from benchmarks.measuring import SEEDS, is_hard, plans_for, print_table, proven, reference_data, run_relight, spread
 from benchmarks.networks import CENTRE, SHAPES, line_faults, synthetic_town
 from engine.community import Community
 from engine.options import Crews, Options
@@ -83,26 +80,12 @@ def _proof_row(name: str, town: Community, **options: Any) -> list[str]:
     return [name, *gaps, proven(after), spread((plan.seconds for plan in after), ".1f")]
 
 
-# Runs a command and then prints its peak memory in GB. Linux counts it in kB, and macOS in bytes.
-_WATCH = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(peak / (2**30 if sys.platform == "darwin" else 2**20), file=sys.stderr)
-"""
-
-
-def _relight(*arguments: object) -> tuple[dict[str, Any], float, float]:
-    """What a whole process prints as JSON, its seconds and its peak GB."""
-    command, began = [sys.executable, "-c", _WATCH, sys.executable, "-m", "relight"], time.perf_counter()
-    done = subprocess.run([*command, *map(str, arguments), "--json"], check=True, capture_output=True, text=True)
-    return json.loads(done.stdout), time.perf_counter() - began, float(done.stderr.split()[-1])
-
-
 def _process_row(name: str, folder: Path, crews: int, import_seconds: float = 0) -> list[str]:
     plan = ("plan", "--community", folder, "--crews", crews, "--out", folder.with_suffix(".csv"))
-    runs = [_relight(*plan, "--seed", seed) for seed in SEEDS[:3]]
-    peers = [_relight(*plan, "--seed", seed, "--heuristic", "conversion", "--search", "none")[0] for seed in SEEDS[:3]]
+    runs = [run_relight(*plan, "--seed", seed) for seed in SEEDS[:3]]
+    peers = [
+        run_relight(*plan, "--seed", seed, "--heuristic", "conversion", "--search", "none")[0] for seed in SEEDS[:3]
+    ]
     peer_gaps = (
         gap_to_bound(peer["outage_person_days"], run[0]["lower_bound"]) for peer, run in zip(peers, runs, strict=True)
     )
@@ -121,7 +104,7 @@ def _process_rows(scratch: Path) -> Iterator[list[str]]:
     yield _process_row("100,000 components, 100 sources, 1,000 crews", scratch / "city", 1000)
     if data := reference_data():
         master = data / "feeders" / "ieee8500" / "Master.dss"
-        _, seconds, _ = _relight("import", master, "--out", scratch / "ieee", "--at", "{},{}".format(*CENTRE))
+        _, seconds, _ = run_relight("import", master, "--out", scratch / "ieee", "--at", "{},{}".format(*CENTRE))
         for crews in (10, 100):
             yield _process_row(f"IEEE 8500 from its master file, {crews} crews", scratch / "ieee", crews, seconds)
     else:

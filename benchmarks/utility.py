@@ -1,10 +1,12 @@
 """A made-up utility of any size: feeders side by side, each tied to its neighbours, and the damage to them."""
 
 import math
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import print_table, run_relight
 from engine.arrays import Floats, Ints
 from engine.community import ASSETS, KM_PER_DEGREE, KW_PER_PERSON, Community, Network, Ties, Zones
 from engine.fragility import KINDS
@@ -16,6 +18,24 @@ FAULTS = 5  # a feeder
 SPAN_M, APART_M = 25.0, 3_000.0
 CORNER = (-121.9, 36.8)
 RATING, TIE_RATING = 1.5, 0.5  # of a trunk and of a tie, as a share of a feeder's usual load
+
+
+def main() -> None:
+    print_table(
+        "From CSV files to the written schedule, as whole processes, with 5 faults a feeder and a crew for 10 faults",
+        ["Components", "Ratings", "Seconds", "Of which planning", "Peak GB", "Gap", "Best heuristic's gap"],
+        (_row(feeders, rated) for feeders, rated in ((100, False), (1_000, False), (100, True))),
+    )
+
+
+def _row(feeders: int, rated: bool) -> list[str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        write_utility(town := Path(scratch, "town"), feeders, seed=1, rated=rated)
+        files = ("--community", town, "--damage", town / "damage.csv", "--out", Path(scratch, "schedule.csv"))
+        plan, seconds, gigabytes = run_relight("plan", *files, "--crews", feeders // 2)
+    peer_gap = plan["baseline"]["weighted_outage"] / plan["lower_bound"] - 1
+    figures = (f"{seconds:.1f}", f"{plan['seconds']:.1f}", f"{gigabytes:.2f}", f"{plan['gap']:.2%}", f"{peer_gap:.0%}")
+    return [f"{plan['components']:,}", "yes" if rated else "no", *figures]
 
 
 def write_utility(folder: Path, feeders: int, seed: int, *, rated: bool = False) -> None:

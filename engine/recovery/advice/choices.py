@@ -15,16 +15,19 @@ from engine.recovery.rules.morning import Morning
 from engine.recovery.rules.plan import Plan
 from engine.recovery.rules.scoring import Recovery
 
+MOST_JOBS = 1_000  # past this, planning again would take far longer than the plan did
 MOST_TRADES = 6  # that are each tried with one more crew
 LONGER_MINUTES = 120
 
 
 def without_switching(plan: Plan, progress: Progress = silent) -> Recovery | None:
-    """None where there is no switching to do without, or switches stand off normal already."""
+    """None where there is no switching to do without, switches stand off normal already, or jobs are too many."""
     if not (plan.options.switching and len(plan.community.ties)) or plan.damage.switched:
         return None
     if not len(plan.recovery.schedule.switching):
         return plan.recovery
+    if plan.damage.count > MOST_JOBS:
+        return None
     return quick_plan(plan.community, plan.damage, replace(plan.options, switching=False), progress, effort=1).recovery
 
 
@@ -47,7 +50,7 @@ class CrewGain:
 def crew_gains(plan: Plan, progress: Progress = silent) -> list[CrewGain]:
     """For one more crew of each trade, and for longer shifts, the most first. Nothing where crews have neither."""
     crews = plan.options.crews
-    if not (plan.damage.count and (any(crews.trades) or any(crews.shifts))):
+    if not (0 < plan.damage.count <= MOST_JOBS and (any(crews.trades) or any(crews.shifts))):
         return []
 
     def recovery_with(roster: Crews) -> Recovery:
