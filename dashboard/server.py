@@ -70,7 +70,7 @@ def serve(
     """Serve until Ctrl-C, on Gilroy or on `community`. With `offline`, no request leaves the machine."""
     _check_free(address, port)
     LAUNCH.tiles = _tiles(offline, tiles, tiles_credit)
-    LAUNCH.community = community and _town(community)
+    LAUNCH.community = _town(community) if community else None
     LAUNCH.work_folder = (work_folder or LAUNCH.work_folder).absolute()
     settings = SETTINGS | {"server.port": port, "server.address": address}
     settings["server.allowedHosts"] = allowed_hosts(address, hosts)

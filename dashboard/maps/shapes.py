@@ -30,7 +30,8 @@ class Shapes:
         )
         self.substations = np.flatnonzero(network.kind == KINDS.index("substation"))
         self.thinned = len(network) > MOST_LINES or len(zones) > MOST_ZONES
-        self._people_fed = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)) + 0.0)
+        people = np.bincount(zones.component, zones.population, len(network))
+        self._people_fed = network.downstream_sum(people.astype(float))
         self._zone_rank = zones.population * np.random.default_rng(0).random(len(zones))
 
         outlined = [zone for zone, text in enumerate(zones.geometry) if text]

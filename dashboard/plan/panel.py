@@ -67,10 +67,15 @@ def _title(plan: Plan, what: str) -> str:
 
 def _by_id(plan: Plan, key: str) -> str:
     town = plan.community
-    parts = {"component": town.network, "zone": town.zones, "facility": town.facilities, "tie": town.ties}
-    for kind, part in parts.items():
-        if key in part.ids:
-            return f"{kind}:{part.ids.index(key)}"
+    parts = {
+        "component": town.network.ids,
+        "zone": town.zones.ids,
+        "facility": town.facilities.ids,
+        "tie": town.ties.ids,
+    }
+    for kind, ids in parts.items():
+        if key in ids:
+            return f"{kind}:{ids.index(key)}"
     raise InputError(f"{town.name} has nothing with the id {key[:60]!r}. Type a whole id, or click the map.")
 
 

@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.hazard.earthquake import Earthquake
 from engine.hazard.sampling import model_for, sample_damage
 from engine.hazard.shakemap import ShakeMap
-from engine.options import Crews, Options, PriorityList
+from engine.options import Crews, Options, PriorityList, heuristic_label
 from engine.recovery.radial.rollout import refuse_endless_search
 from engine.recovery.rules.admission import admitted
 from engine.recovery.rules.cautions import cautions
@@ -36,7 +36,7 @@ class Policy(NamedTuple):
 
     @property
     def label(self) -> str:
-        base = "Best heuristic" if self.heuristic == "auto" else f"“{self.heuristic}”"
+        base = "Best heuristic" if self.heuristic == "auto" else heuristic_label(self.heuristic)
         if self.search == "none":
             return f"{base} alone"
         if self.search == "auto":
