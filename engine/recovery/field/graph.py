@@ -9,6 +9,7 @@ from scipy import sparse
 from engine.arrays import Bools, Floats, Indices, Ints
 from engine.community import ASSETS, Community
 from engine.recovery.field.kernels.feeding import flood
+from engine.recovery.field.kernels.flows import starve
 from engine.recovery.field.kernels.tables import NONE, Graph, People
 from engine.recovery.rules.demand import Demand
 from engine.recovery.rules.skeleton import nearest_upstream, on_a_loop
@@ -71,6 +72,12 @@ class Reduced:
         one, other = self.graph.one.astype(np.int64), self.graph.other.astype(np.int64)
         usable = np.append(other > 0, self.looped & (one > 0)) & np.tile(one != other, 2)
         return np.tile(np.arange(self.edges), 2)[usable], np.append(one, other)[usable], np.append(other, one)[usable]
+
+    def starved(self, room: Floats, wanted: Floats) -> tuple[Bools, Bools]:
+        """The least and the most nodes that cannot get all they want. What they lack is left in `wanted`."""
+        feed, starved = np.empty(self.nodes, np.int64), np.empty(self.nodes, dtype=bool)
+        starve(self.graph, room, wanted, feed, starved, np.empty_like(feed))
+        return starved, feed == NONE
 
     def jobs(self, count: int) -> sparse.csr_array:
         """Edges by jobs."""

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Floats, Ints
 from engine.recovery.field.crew_time import CrewTime, Rows
@@ -20,7 +20,6 @@ from engine.recovery.field.shedding import Shedding
 MOST_STORE_PAIRS = 300  # past this, an island's shoppers are taken together
 MOST_CHECKED = 40  # ends of ties at which a solution is searched for power that comes from nowhere
 MOST_LOOKS = 8  # times at which a solution is searched for what no network can do
-FLOW_UNITS = 10_000
 WORTH_A_ROW = 0.03  # of an island's power
 
 
@@ -132,13 +131,17 @@ class Relaxation:
         moved = np.cumsum(np.abs(np.diff(solution, axis=1, prepend=0)).sum(axis=0))
         looks = max(2, round(MOST_LOOKS / self.time.problem.scale))
         shares = (np.arange(looks) + known * 0.618 % 1) / looks  # and elsewhere each round
-        for layer in solution.T[np.unique(np.searchsorted(moved, shares**1.5 * moved[-1]))]:
-            lit = self.lit @ layer
-            self._cut_rings(self.arcs @ layer, lit)
+        layers = solution[:, np.unique(np.searchsorted(moved, shares**1.5 * moved[-1]))]
+        lit = self.lit @ layers
+        for time in range(layers.shape[1]):
+            self._cut_rings(layers[: len(self.edge), time], lit[:, time])
+        if self.shedding:
             lit[0] = 1
-            for rows in self.shedding.shortfalls(lit, self.shed @ layer, self.done @ layer) if self.shedding else ():
-                matrix = rows.on_lit @ self.lit - rows.on_shed @ self.shed - rows.on_done @ self.done
-                self._cut(matrix, rows.most - rows.on_lit[:, [0]].toarray()[:, 0])
+            rows = self.shedding.shortfalls(lit, self.shed @ layers, self.done @ layers)
+            matrix = (rows.on_lit @ self.lit - rows.on_shed @ self.shed - rows.on_done @ self.done).sorted_indices()
+            mosts = rows.most - rows.on_lit[:, [0]].toarray()[:, 0]
+            for (first, last), most in zip(pairwise(matrix.indptr), mosts, strict=True):
+                self._cut(matrix.indices[first:last], matrix.data[first:last], most)
         return len(self.cuts) > known
 
     def drop_idle_cuts(self, prices: Floats) -> None:
@@ -146,32 +149,21 @@ class Relaxation:
         binds = prices[sum(len(most) for _, most in self.rows) :].sum(axis=1) > 0
         self.cuts = {key: cut for (key, cut), keep in zip(self.cuts.items(), binds, strict=False) if keep}
 
-    def _cut(self, rows: sparse.csr_array, mosts: Floats) -> None:
-        rows.sort_indices()
-        for (first, last), most in zip(pairwise(rows.indptr), mosts, strict=True):
-            cut = rows.indices[first:last], rows.data[first:last], most
-            self.cuts[np.hstack(cut).round(12).tobytes()] = cut
+    def _cut(self, columns: Ints, entries: Floats, most: float) -> None:
+        self.cuts[np.hstack([columns, entries, most]).round(12).tobytes()] = columns, entries, most
 
     def _cut_rings(self, arcs: Floats, lit: Floats) -> None:
         """Islands cannot light one another in a ring: an arc must lead into it."""
-        nodes = self.islands.nodes
-        room = sparse.csr_array(((arcs * FLOW_UNITS).astype(np.int32), (self.tail, self.head)), shape=(nodes, nodes))
-        suspects, ringed = (
-            self._tie_ends[
-                np.argsort(-lit[self._tie_ends], kind="stable")[: int(MOST_CHECKED / self.time.problem.scale)]
-            ],
-            lit <= WORTH_A_ROW,
-        )
-        for node in suspects.tolist():
-            if (
-                not ringed[node]
-                and (found := maximum_flow(room, 0, node)).flow_value < (lit[node] - WORTH_A_ROW) * FLOW_UNITS
-            ):
-                inside = np.zeros(nodes, dtype=bool)
-                inside[breadth_first_order(((room - found.flow) > 0).T, node, return_predecessors=False)] = True
-                row = ((self.head == node) * 1.0 - (inside[self.head] & ~inside[self.tail])) @ self.arcs
-                self._cut(sparse.csr_array(row[None]), np.zeros(1))
-                ringed |= inside
+        room, ringed = np.zeros((2, self.islands.edges)), lit <= WORTH_A_ROW
+        room[(self.islands.graph.other[self.edge] != self.head).astype(int), self.edge] = arcs
+        for node in self._tie_ends[np.argsort(-lit[self._tie_ends], kind="stable")[:MOST_CHECKED]].tolist():
+            if not ringed[node]:
+                wanted = lit * (np.arange(len(lit)) == node)
+                inside, _ = self.islands.starved(room.copy(), wanted)
+                if wanted[node] > WORTH_A_ROW:
+                    row = (self.head == node) * 1.0 - (inside[self.head] & ~inside[self.tail])
+                    self._cut(np.flatnonzero(row), row[row != 0], 0.0)
+                    ringed |= inside
 
 
 def _ends_of_ties_in_rings(islands: Reduced) -> Ints:

@@ -51,13 +51,14 @@ class Search:
     _costs: dict[tuple[int, bool, float], tuple[float, Genome]] = field(default_factory=dict, init=False)
 
     def explore(self, starts: list[Genome]) -> list[Genome]:
-        """These, and what is found from them with no heed to ratings."""
+        """These, and what is found from them while the bound is worked out."""
         problem, found = self.problem, list(starts)
         self.simulations += len(starts)
         if len(problem.awaited) and problem.islands.edges >= problem.islands.nodes:
             one_crew = len(problem.duties) == 1 and not problem.crews_differ  # Horn's order is then best for its tree
-            found += self._anneal_trees(found, 1 if one_crew else 0.3)
-        return found + self._anneal(found, 0.3, heed_ratings=False, pulled=True)
+            found += self._anneal_trees(found, 0.1 if problem.rated else 1 if one_crew else 0.3)
+        found += self._anneal(found, 0.1 if problem.rated else 0.3, heed_ratings=False, pulled=True)
+        return found + self._anneal(found, 0.3, heed_ratings=True, pulled=True) if problem.rated else found
 
     def refine(self, starts: list[Genome]) -> Genome:
         """The best genome found from these. It is never worse than any of them."""
@@ -66,7 +67,7 @@ class Search:
             relieved = self.best(found)
             for _ in range(RELIEFS):
                 found.append(relieved := with_blocked_loads_sooner(problem, relieved))
-        rated, routes, ties = 1.0 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
+        rated, routes, ties = 0.7 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
         shares = np.array([rated or 0.4, routes, ties])
         order, routes, ties = (shares / max(1, shares.sum())).tolist()
         found += self._anneal(found, order, heed_ratings=True, pulled=True, heat=REFINE)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Bools, Floats
 from engine.recovery.field.graph import Reduced, incidence
@@ -20,7 +20,7 @@ from engine.recovery.field.problem import Problem
 from engine.recovery.rules.switching import load_kw
 
 DENSITY_STEP = 1.5  # loads of one island whose people for each kW differ by this factor are shed apart
-FLOW_UNITS = 1_000_000_000  # to the town's load
+SURE = (0.99, 0.3)  # shares of a repair past which it is tried as done
 WORTH_A_ROW = 0.002  # of the town's load, or in a large one of that of so many loops:
 USUAL_LOOPS = 16
 DEEPEST_PART = 12  # islands below one, that are taken together with it
@@ -46,6 +46,7 @@ class Shedding:
         islands, community, demand = self.problem.islands, self.problem.task.community, self.problem.links.demand
         kw = load_kw(community)
         self.total_kw, points = kw.sum(), np.flatnonzero(kw)
+        self._worth_a_row = WORTH_A_ROW * min(1, USUAL_LOOPS / max(1, self.rated.edges - self.rated.nodes + 1))
         self._load, self._limit = (
             self.rated.graph.load / self.total_kw,
             np.minimum(self.rated.graph.limit / self.total_kw, 1),
@@ -75,75 +76,62 @@ class Shedding:
         )
 
     @cached_property
-    def _of_islands(self) -> Shortfalls:
-        """For each island, alone and with all that it normally feeds. These small parts give the strongest rows."""
-        islands, sound = self.problem.islands, np.diff(self.rated.graph.first_job) == 0
-        above = np.append(0, islands.graph.one[: islands.nodes - 1]).astype(np.int64)
-        feeds = level = alone = incidence(np.arange(islands.nodes), islands.nodes)[1:]
+    def _islands_as_parts(self) -> sparse.csr_array:
+        """Each alone, and with all that it normally feeds. These small parts give the strongest rows."""
+        islands = self.problem.islands
+        children = incidence(np.append(0, islands.graph.one[: islands.nodes - 1]), islands.nodes)
+        feeds = level = alone = sparse.eye_array(islands.nodes, format="csr")[1:]
         for _ in range(DEEPEST_PART):
-            level = level @ incidence(above, islands.nodes)
-            feeds = feeds + level
+            feeds = feeds + (level := level @ children)
         parts = sparse.vstack([alone, feeds[feeds.sum(axis=1) > 1]], format="csr")
-        return self._shortfalls(parts @ incidence(self.island_of, islands.nodes), sound)
+        return parts @ incidence(self.island_of, islands.nodes)
 
-    def shortfalls(self, lit: Floats, shed: Floats, done: Floats) -> Iterator[Shortfalls]:
-        """Rows that these values break. `lit` is for each island, with 1 for the grid's own."""
-        graph, nodes = self.rated.graph, self.rated.nodes
-        load, limit = self._load, self._limit
-        one, other = graph.one.astype(np.int64), graph.other.astype(np.int64)
-        worth_a_row = WORTH_A_ROW * min(1, USUAL_LOOPS / max(1, self.rated.edges - nodes + 1))
-        of_island = np.bincount(self.island_of, load, len(lit))
-        served = np.maximum(
-            lit - np.bincount(self.island, shed * self.load, len(lit)) / np.maximum(of_island, 1e-12), 0
-        )
-
+    def shortfalls(self, lit: Floats, shed: Floats, done: Floats) -> Shortfalls:
+        """Rows that these values break, at some of their times. `lit` has 1 for the grid's own island."""
+        graph, times = self.rated.graph, lit.shape[1]
         # An edge conducts only if each of its jobs is done, so the least done may stand for it.
         edge_of = np.repeat(np.arange(self.rated.edges), np.diff(graph.first_job))
-        least_done = graph.job[np.lexsort((done[graph.job], edge_of))][graph.first_job[self.broken]]
+        job = np.zeros((times, self.rated.edges), np.int64)
+        for time, each in enumerate(done.T):
+            job[time, self.broken] = graph.job[np.lexsort((each[graph.job], edge_of))][graph.first_job[self.broken]]
+        repaired = np.ones(job.shape)
+        repaired[:, self.broken] = np.take_along_axis(done.T, job[:, self.broken], axis=1)
 
-        def broken(rows: Shortfalls) -> Shortfalls:
-            rows = rows._replace(on_done=rows.on_done @ incidence(least_done, len(done)).T)
-            excess = rows.on_lit @ lit - rows.on_shed @ shed - rows.on_done @ done - rows.most
-            return Shortfalls(*(each[np.flatnonzero(excess > worth_a_row)] for each in rows))
+        of_island = np.maximum(np.bincount(self.island_of, self._load, len(lit)), 1e-12)
+        served = np.maximum(lit - (incidence(self.island, len(lit)) * self.load) @ shed / of_island[:, None], 0)
+        found = [
+            (parts, time, sure)
+            for time in range(times)
+            for sure in (SURE if ((repaired[time] > SURE[1]) & (repaired[time] < SURE[0])).any() else SURE[:1])
+            for parts in self._starved_parts(repaired[time] > sure, self._load * served[self.island_of, time])
+        ]
+        found += [(self._islands_as_parts, time, 2.0) for time in range(times)]
+        sizes = [parts.shape[0] for parts, *_ in found]
+        parts, time, sure = zip(*found, strict=True)
+        time, sure, parts = np.repeat(time, sizes), np.repeat(sure, sizes), sparse.vstack(parts, format="csr")
 
-        yield broken(self._of_islands)
-        for sure in (0.99, 0.3) if ((done > 0.3) & (done < 0.99)).any() else (0.99,):
-            conducts = np.ones(len(one), dtype=bool)
-            conducts[self.broken] = done[least_done] > sure
-            tails, heads = (
-                np.concatenate([one, other, np.arange(nodes)]),
-                np.concatenate([other, one, np.full(nodes, nodes)]),
-            )
-            units = np.concatenate([limit * conducts, limit * conducts, load * served[self.island_of]]) * FLOW_UNITS
-            room = sparse.csr_array((units, (tails, heads)), shape=(nodes + 1, nodes + 1))
-            room = room.minimum(FLOW_UNITS).astype(np.int32)
-            found = maximum_flow(room, 0, nodes)
-            if found.flow_value > units[-nodes:].sum() - worth_a_row * FLOW_UNITS:
-                continue
-            left = (room - found.flow) > 0
-            starved, unreached = np.zeros(nodes + 1, dtype=bool), np.ones(nodes + 1, dtype=bool)
-            starved[breadth_first_order(left.T, nodes, return_predecessors=False)] = True
-            unreached[breadth_first_order(left, 0, return_predecessors=False)] = False
-            for inside, joins in ((starved, conducts), (unreached, conducts | True)):
-                within = inside[one] & inside[other] & joins
-                part = connected_components(
-                    sparse.coo_array((within[within], (one[within], other[within])), shape=(nodes, nodes)),
-                    directed=False,
-                )[1]
-                parts = incidence(part, nodes)[np.unique(part[starved[:-1]])]
-                yield broken(self._shortfalls(parts, conducts))
-
-    def _shortfalls(self, parts: sparse.csr_array, conducts: Bools) -> Shortfalls:
-        """For each of these sets of nodes. Links that `conducts` has count in full, and `on_done` is by broken edge."""
-        load, limit, islands = self._load, self._limit, self.problem.islands.nodes
         edge, tail, head = self.rated.arcs()
-        crosses = (parts[:, head] > parts[:, tail]) @ incidence(edge, self.rated.edges).T  # that can bring power in
-        most, broken = crosses @ (limit * conducts), crosses[:, self.broken].tocoo()
-        edge = self.broken[broken.col]
-        adds = np.minimum(limit[edge], np.maximum(0, parts @ load - most)[broken.row]) * ~conducts[edge] * broken.data
-        return Shortfalls(
-            (parts * load).tocsr() @ incidence(self.island_of, islands).T,
+        row, arc = (parts[:, head] > parts[:, tail]).nonzero()  # that can bring power in
+        edge, limit = edge[arc], self._limit[edge[arc]]
+        counts_in_full = (repaired[time[row], edge] > sure[row]) | (np.diff(graph.first_job)[edge] == 0)
+        most = np.bincount(row, limit * counts_in_full, len(time)).astype(float)
+        adds = np.minimum(limit, np.maximum(0, parts @ self._load - most)[row])[~counts_in_full]
+        row, edge = row[~counts_in_full], edge[~counts_in_full]
+        rows = Shortfalls(
+            parts @ (incidence(self.island_of, len(lit)) * self._load).T,
             (((parts @ self.pieces_at.T) > 0) * self.load).tocsr(),
-            sparse.csr_array((adds, broken.coords), shape=broken.shape),
+            sparse.csr_array((adds, (row, job[time[row], edge])), shape=(len(time), len(done))),
             most,
         )
+        excess = (rows.on_lit @ lit - rows.on_shed @ shed - rows.on_done @ done)[np.arange(len(time)), time] - most
+        return Shortfalls(*(each[np.flatnonzero(excess > self._worth_a_row)] for each in rows))
+
+    def _starved_parts(self, conducts: Bools, wanted: Floats) -> Iterator[sparse.csr_array]:
+        """Parts by nodes, drawn as tightly and as widely as can be."""
+        one, other, nodes = self.rated.graph.one, self.rated.graph.other, self.rated.nodes
+        starved, unreached = self.rated.starved(np.tile(self._limit * conducts, (2, 1)), wanted)
+        for inside, joins in ((starved, conducts), (unreached, True)) if wanted.sum() > self._worth_a_row else ():
+            within = inside[one] & inside[other] & joins
+            links = sparse.csr_array((np.ones(within.sum()), (one[within], other[within])), shape=(nodes, nodes))
+            part = connected_components(links, directed=False)[1]
+            yield incidence(part, nodes)[np.unique(part[starved])]

@@ -137,4 +137,5 @@ def run_every_kernel() -> None:
     problem.cost(genome, model)
     steps_of(problem, genome, model)
     best_to_open(model.rated, model.rated_light.feed, model.rated.load, 0, np.zeros(5, np.int64), 1)
+    problem.islands.starved(np.ones((2, 5)), np.ones(5))
     Bound(problem, problem.horizon).relaxation.at_moments(line).solve(1)
