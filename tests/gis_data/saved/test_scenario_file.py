@@ -97,6 +97,17 @@ def test_a_version_1_file_still_opens():
     assert (plan.lower_bound, plan.tick_hours) == (530, 12)
 
 
+def test_a_version_2_file_still_opens():
+    plan = read_scenario(Path(__file__).parent / "version_2.relight")
+    town, damage, crews, steps = plan.community, plan.damage, plan.options.crews, plan.recovery.schedule.switching
+    assert (town.ties.ids, town.ties.rating_kw.tolist(), town.ties.switch_hours.tolist()) == (("T",), [500], [1])
+    assert (crews.trades, str(crews.shifts[0]), crews.places) == ((("line",),), "06:00-22:00", ((-121.555, 37.01),))
+    assert (damage.not_before_day, damage.pinned, damage.first) == ({1: 0.5}, {1: "Red"}, {5})
+    assert (plan.options.travel_kmh, [town.link_ids[link] for link in steps.link]) == (30, ["C", "T", "T", "C"])
+    # E is done at 09:00, when the tie brings back C too. A is blocked until noon, and takes 8 hours.
+    assert plan.recovery.outage_person_days * 24 == pytest.approx(400 * 9 + 250 * 20)
+
+
 @pytest.mark.parametrize(
     ("member", "old", "new", "cause"),
     [

@@ -13,9 +13,10 @@ from engine.hazard.earthquake import Earthquake
 from engine.options import Options, PriorityList
 from engine.study.summary import summarise
 from gis_data.saved.study_folder import run_study
-from tests.engine.study.towns import TOWN, crews, small_study
+from tests.engine.study.towns import TOWN, crews, field_study, small_study
 
 VERSION_1 = Path(__file__).parent / "version_1"  # `small_study()`, stopped after three earthquakes
+VERSION_2 = VERSION_1.with_name("version_2")  # `field_study()`, likewise
 
 
 class StopError(Exception):
@@ -134,3 +135,9 @@ def test_a_folder_of_format_version_1_goes_on(tmp_path, had_ignored_columns):
     afresh = run_study(small_study(), tmp_path / "new", jobs=1)
     assert results.table.outage_person_days.tolist() == afresh.table.outage_person_days.tolist()
     assert any("goes on without them" in warning for warning in summarise(results)["warnings"]) == had_ignored_columns
+
+
+def test_a_folder_of_format_version_2_goes_on(tmp_path):
+    folder = shutil.copytree(VERSION_2, tmp_path / "study")
+    assert len(run_study(field_study(), folder, jobs=1)) == 6
+    assert (folder / "results.csv").read_text().startswith((VERSION_2 / "results.csv").read_text())
