@@ -77,16 +77,21 @@ def serve(
     settings["server.corsAllowedOrigins"] = list(hosts)  # for a proxy that puts its own name in the Host header
     forget_old_work()
 
-    from streamlit import net_util
     from streamlit.web import bootstrap
 
-    # Streamlit looks these up on the internet when a page from an unknown origin calls, and has no switch for it.
-    for look_up in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, look_up, lambda: None)
+    stop_address_look_ups()
     bootstrap.load_config_options(settings)
     _get_ready()
     threading.Thread(target=_announce, args=(address, port), daemon=True).start()
     bootstrap.run(str(SCRIPT), False, [], settings)
+
+
+def stop_address_look_ups() -> None:
+    """Streamlit asks the internet for them when a page from an unknown origin calls, and has no switch for it."""
+    from streamlit import net_util
+
+    for look_up in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, look_up, lambda: None)
 
 
 def _town(path: Path) -> Community:

@@ -1,8 +1,9 @@
 import socket
 
 import pytest
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from dashboard.server import allowed_hosts, serve
+from dashboard.server import allowed_hosts, serve, stop_address_look_ups
 from engine.errors import InputError
 
 
@@ -31,3 +32,11 @@ def test_a_street_map_that_cannot_be_used_is_refused_before_serving(offline, wor
         port = probe.getsockname()[1]
     with pytest.raises(InputError, match=words):
         serve(port, "127.0.0.1", offline, tiles="http://127.0.0.1/streets.png")
+
+
+def test_a_call_from_an_unknown_origin_opens_no_connection(monkeypatch):
+    opened = []
+    monkeypatch.setattr(socket.socket, "connect", lambda _, address: opened.append(address))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda host, *_, **__: opened.append(host) or [])
+    stop_address_look_ups()
+    assert not is_url_from_allowed_origins("http://elsewhere.example") and opened == []

@@ -156,9 +156,10 @@ def test_the_field_town_by_keyboard_and_its_briefing_on_paper(new_tab, tmp_path)
     steps = rows_of(download(page, "Switching CSV"))
     closed = next(step for step in steps if step["action"] == "close")
     before = pixels_of(maps(page).last, theme.OTHER_WAY).sum()
-    move_to_day(page, f"Hour {float(closed['day']) * 24 // 1 + 1:g} ")
-    assert pixels_of(maps(page).last, theme.OTHER_WAY).sum() > before
+    move_to_day(page, f"Hour {int(float(closed['day']) * 24 + 0.01)} ")
     expect(page.locator(".jobs")).to_contain_text(closed["id"])
+    page.get_by_role("slider", name="Day").press("ArrowRight")
+    assert pixels_of(maps(page).last, theme.OTHER_WAY).sum() > before
 
     job = rows_of(download(page, "Schedule CSV"))[-1]["component"]
     finder = page.get_by_role("combobox", name="Find a job")
