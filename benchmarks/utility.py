@@ -24,7 +24,7 @@ def main() -> None:
     print_table(
         "From CSV files to the written schedule, as whole processes, with 5 faults a feeder and a crew for 10 faults",
         ["Components", "Ratings", "Seconds", "Of which planning", "Peak GB", "Gap", "Best heuristic's gap"],
-        (_row(feeders, rated) for feeders, rated in ((100, False), (1_000, False), (100, True))),
+        (_row(feeders, rated) for rated in (False, True) for feeders in (100, 1_000)),
     )
 
 

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from engine.arrays import Bools, Floats, Indices, Ints
 from engine.community import ASSETS, Community
-from engine.recovery.field.kernels.feeding import flood
 from engine.recovery.field.kernels.flows import starve
+from engine.recovery.field.kernels.switches import flooded
 from engine.recovery.field.kernels.tables import NONE, Graph, People
 from engine.recovery.rules.demand import Demand
 from engine.recovery.rules.skeleton import nearest_upstream, on_a_loop
@@ -201,7 +201,8 @@ def _assembled(links: Links, edges: list[_Edge], number: Ints, node_of: Ints, se
         start_flow=np.zeros(nodes),
     )
     closed = (np.arange(len(edges)) < nodes - 1) != np.isin(link, list(links.standing))
-    flood(graph, closed & (work == 0) & (ready == 0), graph.start_feed, graph.start_flow, np.zeros(nodes, np.uint32))
+    start, _ = flooded(graph, closed & (work == 0) & (ready == 0), np.zeros(nodes))
+    graph = graph._replace(start_feed=start.feed, start_flow=start.flow)
     return Reduced(graph, _people(links, node_of, nodes), node_of, link, closed, served)
 
 

@@ -83,7 +83,7 @@ class Problem:
         shifts = Shifts(*_blank(jobs, "ifff"), *_blank(crews, "fffiiii"))
         light, rated_light = (Light(np.zeros(each.edges), *_blank(each.nodes, "fi")) for each in (islands, finest))
         feeding = Feeding(*_blank(finest.nodes, "ifiiiii"), *_blank(finest.edges, "iiiii"), *_blank(5, "i"))
-        feeding.by_time[:] = np.arange(finest.edges)
+        feeding.by_time[:] = np.lexsort((finest.graph.ready, np.diff(finest.graph.first_job) > 0))  # nearly in order
         graphs = (islands.graph, islands.people, finest.graph, finest.people)
         cost = self.threshold_cost if threshold_cost is None else threshold_cost
         return Model(self.work, *graphs, heed_ratings and bool(self.rated), cost, shifts, light, rated_light, feeding)

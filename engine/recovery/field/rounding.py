@@ -10,7 +10,6 @@ from engine.recovery.field.relaxation import Relaxation
 
 SHARES = (0.1, 0.5)  # of an island's power or a job, at which the solution is taken to mean it
 RATE_SPANS = 16
-EAGERNESS = 2  # a normal feed also makes room for others
 
 
 def orders_from(relaxation: Relaxation, solution: Floats, lengths: Floats) -> list[Ints]:
@@ -28,16 +27,18 @@ def orders_from(relaxation: Relaxation, solution: Floats, lengths: Floats) -> li
     return [np.argsort(due - minutes, kind="stable") for due in dues]
 
 
-def with_blocked_loads_sooner(problem: Problem, genome: Genome) -> Genome:
-    """Where ratings keep people waiting, bring their normal feed forward to where it gains as much as other work."""
+def with_blocked_loads_sooner(problem: Problem, genome: Genome, eagerness: float) -> Genome:
+    """Where ratings keep people waiting, bring their normal feed forward to where it gains as much as other work.
+
+    They count `eagerness` times, as a normal feed also makes room for others.
+    """
     problem.cost(genome, model := problem.model())
     islands, rated, finish, minutes = problem.islands, problem.finest, model.shifts.finish, problem.work.minutes
     lit, island = model.rated_light.lit, problem.island_of
     moments = np.linspace(0, 1, RATE_SPANS + 1) ** 2 * finish.max()
     gained = np.histogram(lit, moments, weights=rated.node_value * (lit > 0))[0]
-    rate = np.maximum.accumulate((gained / np.diff(moments))[::-1])[::-1] / len(
-        problem.duties
-    )  # people a minute's work
+    # People that a minute's work brings back.
+    rate = np.maximum.accumulate((gained / np.diff(moments))[::-1])[::-1] / len(problem.duties)
 
     due = np.full(islands.nodes, np.inf)
     for moment, usual in zip(moments[-2::-1], rate[::-1], strict=True):
@@ -47,7 +48,7 @@ def with_blocked_loads_sooner(problem: Problem, genome: Genome) -> Genome:
         work = [0.0, *islands.over_edges(np.add, minutes * (finish > moment))[: islands.nodes - 1].tolist()]
         for node, above in enumerate(islands.graph.one[: islands.nodes - 1].tolist(), 1):
             work[node] += work[above]
-        due[blocked * EAGERNESS > usual * np.array(work)] = moment
+        due[blocked * eagerness > usual * np.array(work)] = moment
     sooner = due_minutes(problem, np.arange(-1, islands.nodes - 1), due)
     return genome._replace(order=np.argsort(np.minimum(model.shifts.taken, sooner), kind="stable").astype(np.uint32))
 

@@ -23,7 +23,7 @@ HEAT = (0.5, 0.005)  # first and last temperature, as shares of what delaying an
 TREE_HEAT = (0.5, 0.02)
 POLISH = 0.15  # of that heat, for a stage that starts from a good plan
 REFINE = 0.5  # of that heat, for the stage that starts from the bound's solution
-RELIEFS = 3
+RELIEFS = 2
 THRESHOLD_PULLS = (1, 4, 16, 64)  # for each chain: a minute to the threshold, as minutes of everybody's outage
 TIE = 1e-12
 
@@ -37,7 +37,8 @@ def steps_to_simulate(problem: Problem, heed_ratings: bool) -> int:
     each_node = (1 + len(islands.people.store)) * (8 if problem.threshold_cost else 1)
     steps = 200 + len(work.minutes) * each_job + 12 * islands.edges + islands.nodes * each_node
     if heed_ratings and (rated := problem.rated):
-        steps += int(rated.nodes * (each_node + 30 + 12 * math.sqrt(min(rated.nodes, 2_000))))
+        frontier = max(12 * math.sqrt(rated.nodes), rated.nodes / 5)  # is scanned for each node that is fed
+        steps += int(rated.nodes * (each_node + 30 + frontier))
     return steps
 
 
@@ -64,9 +65,11 @@ class Search:
         """The best genome found from these. It is never worse than any of them."""
         problem, found = self.problem, list(starts)
         if problem.rated and len(problem.awaited):
-            relieved = self.best(found)
-            for _ in range(RELIEFS):
-                found.append(relieved := with_blocked_loads_sooner(problem, relieved))
+            # The best with no heed to ratings may be the worst with them, until it is relieved.
+            unrated = self._best(found, problem.model(heed_ratings=False))[0]
+            for relieved, eagerness in ((self.best(found), 2), (unrated, 1)):
+                for _ in range(RELIEFS):
+                    found.append(relieved := with_blocked_loads_sooner(problem, relieved, eagerness))
         rated, routes, ties = 0.7 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
         shares = np.array([rated or 0.4, routes, ties])
         order, routes, ties = (shares / max(1, shares.sum())).tolist()

@@ -92,8 +92,8 @@ class Shedding:
         # An edge conducts only if each of its jobs is done, so the least done may stand for it.
         edge_of = np.repeat(np.arange(self.rated.edges), np.diff(graph.first_job))
         job = np.zeros((times, self.rated.edges), np.int64)
-        for time, each in enumerate(done.T):
-            job[time, self.broken] = graph.job[np.lexsort((each[graph.job], edge_of))][graph.first_job[self.broken]]
+        for least_done, each in zip(job, done.T, strict=True):
+            least_done[self.broken] = graph.job[np.lexsort((each[graph.job], edge_of))][graph.first_job[self.broken]]
         repaired = np.ones(job.shape)
         repaired[:, self.broken] = np.take_along_axis(done.T, job[:, self.broken], axis=1)
 

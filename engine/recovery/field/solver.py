@@ -9,7 +9,7 @@ from engine.community import Community, Network, Ties, Zones
 from engine.damage import Damage
 from engine.options import Crews, Options
 from engine.recovery.field.bound import Bound
-from engine.recovery.field.kernels.feeding import best_to_open
+from engine.recovery.field.kernels.switches import best_to_open
 from engine.recovery.field.kernels.tables import NONE, Genome
 from engine.recovery.field.problem import Problem, build_problem
 from engine.recovery.field.proof import prove

@@ -6,7 +6,6 @@ at which a loop is open, so that some load goes to a neighbouring feeder, which 
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Indices, Ints
 from engine.recovery.field.kernels.tables import NONE, Feeding, Genome, Graph, Light, signed
 from engine.recovery.solving.compiler import inner_loop, inner_step
 
@@ -228,59 +227,3 @@ def light_within_limits(graph: Graph, genome: Genome, light: Light, state: Feedi
         now = operate(graph, genome, light, state, now)
     for node in range(len(light.lit)):
         light.lit[node] = min(light.lit[node], whole)
-
-
-@inner_loop
-def flood(graph: Graph, conducting: Bools, feed: Ints, flow: Floats, reached: Indices) -> bool:
-    """Write each node's feed and flow. Returns whether there is no live loop and no overload."""
-    for node in range(len(feed)):
-        feed[node], flow[node] = NONE, 0.0
-    reached[0], done, count = 0, 0, 1
-    while done < count:
-        node = signed(reached[done])
-        done += 1
-        for place in range(graph.first_edge[node], graph.first_edge[node + 1]):
-            edge = signed(graph.edge[place])
-            if conducting[edge] and edge != feed[node]:
-                far = far_end(graph, edge, node)
-                if far == 0 or feed[far] != NONE:
-                    return False
-                feed[far], reached[count] = edge, far
-                count += 1
-    for place in range(count - 1, 0, -1):
-        node = signed(reached[place])
-        flow[node] += graph.load[node]
-        if flow[node] > graph.limit[feed[node]] + 5 * SLACK_KW:
-            return False
-        flow[far_end(graph, feed[node], node)] += flow[node]
-    return True
-
-
-@inner_step
-def _depth(graph: Graph, feed: Ints, node: int) -> int:
-    depth = 0
-    while node:
-        depth, node = depth + 1, far_end(graph, feed[node], node)
-    return depth
-
-
-@inner_loop
-def best_to_open(graph: Graph, feed: Ints, flow: Floats, edge: int, merit: Ints, least: int) -> int:
-    """Where to open the loop that this edge would close, with no overload: at the most merit from `least` up."""
-    one, other, best = signed(graph.one[edge]), signed(graph.other[edge]), NONE
-    meets, far, deeper = one, other, _depth(graph, feed, one) - _depth(graph, feed, other)
-    while meets != far:
-        if deeper > 0:
-            meets, deeper = far_end(graph, feed[meets], meets), deeper - 1
-        else:
-            far, deeper = far_end(graph, feed[far], far), deeper + 1
-    for node, opposite in ((one, other), (other, one)):
-        room = graph.limit[edge]
-        while opposite != meets:
-            room = min(room, graph.limit[feed[opposite]] - flow[opposite])
-            opposite = far_end(graph, feed[opposite], opposite)
-        while node != meets and flow[node] <= room + SLACK_KW:
-            if merit[feed[node]] >= least:
-                best, least = feed[node], merit[feed[node]] + 1
-            room, node = min(room, graph.limit[feed[node]] + flow[node]), far_end(graph, feed[node], node)
-    return best
