@@ -126,7 +126,8 @@ def _headline(plan: Plan, entries: list[Entry], finished: bool) -> str:
     rule = alone[0].heuristic.partition(" (")[0].lower()
     if less(ours, best):
         behind = f"{gap_percent(gap_to_bound(best, ours)):,.1f}%"
-        return f"Of the heuristics, “{rule}” does best, {behind} behind the plan{_counting(plan)}."
+        who = f"Of the heuristics, “{rule}” does best" if less(best, worst) else "The heuristics all tie"
+        return f"{who}, {behind} behind the plan{_counting(plan)}."
     return f"Of the heuristics, “{rule}” does best."
 
 
@@ -155,7 +156,8 @@ def _ranking(plan: Plan, entries: list[Entry]) -> None:
     share = partial(st.column_config.NumberColumn, format="%.1f%%")
     policy = st.column_config.TextColumn(width=290 if wide else 200)  # later rows are longer than the first
     counting = _counting(plan)
-    left_out = ["Weighted"] * (not counting) + ["Behind the plan"] * plan.optimal  # which is then the gap
+    left_out = [] if counting else ["Weighted"]
+    left_out += ["Behind the plan"] if plan.optimal else []  # which is then the gap
     left_out += ["Gap"] * math.isinf(plan.gap)  # with no bound above 0
     left_out += ["Served (F2)"] * (len(left_out) + wide < 2)  # for lack of room
     shares = {name: share() for name in ("Resilience", "Behind the plan", "Gap")}
