@@ -111,11 +111,8 @@ def job_controls(plan: Plan, job: int) -> None:
             _button("Unblock", "Unblocked", lambda now: blocked(now, job, 0))
     able = crews_for(plan.community, replace(damage, pinned={}), plan.options, job)
     chosen = names.index(damage.pinned[job]) if job in damage.pinned else ANY_CREW
-    st.selectbox(
-        "Pin to a crew",
-        format_func=lambda crew: "Any crew" if crew == ANY_CREW else crew_label(plan, crew),
-        **bound("pin", chosen, pin, [ANY_CREW, *able]),
-    )
+    labels = {ANY_CREW: "Any crew"} | {crew: crew_label(plan, crew) for crew in able}
+    st.selectbox("Pin to a crew", format_func=labels.__getitem__, **bound("pin", chosen, pin, labels))
     until = damage.not_before_day.get(job, 0.5 if times.hourly else 1.0)
     _amount(f"Not before {times.unit}", "Block", round(until * times.a_day, 2), 0.0, times, block)
     left = round(float(damage.repair_days[job]) * times.a_day, 2)

@@ -1,6 +1,6 @@
 """Widgets that show a setting and change it. The setting is the truth: a refused value springs back."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -14,11 +14,22 @@ def _same(value: Any) -> Any:
 
 
 def bound(name: str, value: Any, apply: Callable[[Any], None], among: Iterable[Any] | None = None) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and hand a new one to `apply`. A select box needs `among`."""
+    """The arguments that make a widget show `value` and hand a new one to `apply`.
+
+    A select box needs `among`: its options, or a mapping from them to their labels where those can change.
+    """
     # Where the two disagree, the widget is replaced. A value pushed into the old one is lost if the run is
     # interrupted, and the browser would then report what it still shows as the user's choice.
     editions = st.session_state.setdefault("editions", {})
-    if st.session_state.get(f"{name}-{editions.setdefault(name, 0)}", value) != value:
+    # The browser reports a choice by its label, so a label that has changed would come back as an unknown choice.
+    label = among.get(value) if isinstance(among, Mapping) else None
+    labels = st.session_state.setdefault("labels", {})
+    relabelled = name in labels and labels[name][0] == value and labels[name][1] != label
+    if isinstance(label, str):
+        labels[name] = value, label
+    else:
+        labels.pop(name, None)
+    if st.session_state.get(f"{name}-{editions.setdefault(name, 0)}", value) != value or relabelled:
         editions[name] += 1
     key = f"{name}-{editions[name]}"
 
