@@ -8,8 +8,10 @@ import streamlit as st
 from dashboard.tab import history, state
 from dashboard.tab.controls import bound, setting, share_setting
 from dashboard.tab.inputs import Inputs, near_faults
+from dashboard.tab.launch import LAUNCH
 from dashboard.tab.links import read_setting, shipped_name
 from dashboard.widgets.text import SEARCH_LABELS, escape, people, percent
+from dashboard.widgets.times import Times
 from engine.hazard.earthquake import FAULTS
 from engine.hazard.ground_motion import MAGNITUDE_RANGE
 from engine.hazard.sampling import model_for
@@ -59,10 +61,15 @@ def _town(inputs: Inputs) -> None:
         label_visibility="collapsed" if shipped else "visible",
         **choice,
     )
+    if shipped and (own := LAUNCH.community) and not shipped_name(own):
+        st.button(f"Back to {escape(own.name)}", on_click=state.set_community, args=(own,), width="stretch")
 
 
 def _report(inputs: Inputs, repairs: int) -> None:
-    carried = f", carried on from day {number(inputs.earlier.day)}" if inputs.earlier and inputs.earlier.day else ""
+    carried = ""
+    if (earlier := inputs.earlier) and earlier.day:
+        times = Times.of(earlier.plan)
+        carried = f", carried on from {times.unit} {number(earlier.day * times.a_day)}"
     st.markdown(f"**Damage report**  \n{counted(repairs, 'repair')} to do{carried}")
     if inputs.before:
         st.button("Back to the earlier plan", on_click=history.open_link, args=(inputs.before,), width="stretch")
@@ -108,7 +115,13 @@ def _earthquake(inputs: Inputs) -> None:
 
 def _response(inputs: Inputs) -> None:
     options = inputs.options
-    st.number_input("Crews", step=1, disabled=inputs.named_crews, **setting("crews", len, Crews.numbered))
+    st.number_input(
+        "Crews",
+        step=1,
+        disabled=inputs.named_crews,
+        help="Change these crews on the Plan page, under its Crews tab." if inputs.named_crews else None,
+        **setting("crews", len, Crews.numbered),
+    )
     with st.container():
         if inputs.named_crews:
             st.button("Use numbered crews", on_click=state.set_crews, args=(None,), width="stretch")
@@ -128,7 +141,7 @@ def _response(inputs: Inputs) -> None:
         format_func=serves.__getitem__,
         disabled=not len(inputs.community.facilities.retailers),
         help="With food stores, people count only once their home and the store where they shop both have power. "
-        "That needs a town with retailers.",
+        "That needs a town with food stores.",
         **setting("serve", among=serves),
     )
     labels = HEURISTIC_LABELS | ({OWN_LIST: heuristic_label(inputs.priority_list)} if inputs.priority_list else {})

@@ -93,6 +93,7 @@ def _backup_warnings(plan: Plan) -> list[str]:
     facilities = plan.community.facilities
     return [
         f"{facilities.names[index] or facilities.ids[index]} has power again on day "
-        f"{plan.recovery.facility_day[index]:g}, but its backup runs out on day {facilities.backup_days[index]:g}."
+        f"{round(plan.recovery.facility_day[index], 2):g}, "
+        f"but its backup runs out on day {facilities.backup_days[index]:g}."
         for index in past_backup(plan)
     ]

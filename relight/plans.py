@@ -169,9 +169,9 @@ def _plan(
     return Plan(make_plan(town, damage, options_from(base, town, given), progress, earlier), earlier)
 
 
-def work_of(made: Plan) -> tuple[engine_plan.Plan, Columns, Columns]:
-    """With its schedule and its switching steps, for a command that has no other need of pandas."""
-    return made._made, exports.schedule_columns(made._made), exports.switching_columns(made._made)
+def work_of(made: Plan) -> tuple[engine_plan.Plan, Columns]:
+    """With its schedule, for a command that has no other need of pandas."""
+    return made._made, exports.schedule_columns(made._made)
 
 
 def open_scenario(path: File) -> Plan:

@@ -45,7 +45,7 @@ def render() -> None:
     _settings_row(study, running)
     with st.container():
         if inputs.damage:
-            st.caption("A study samples its own damage from the earthquake, and does not use the damage report.")
+            st.caption("A study simulates its own damage from the earthquake, and does not use the damage report.")
     if study is None:
         st.markdown(INTRODUCTION)
         return

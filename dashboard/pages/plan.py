@@ -210,7 +210,7 @@ def _notes(plan: Plan, earlier: Morning | None) -> None:
             f"**What changed.** {escape(' '.join([was, *findings.what_changed(plan, earlier)]))}",
             icon=":material/event_repeat:",
         )
-    if warnings := [*findings.backup_warnings(plan), *plan.warnings]:
+    if warnings := [*findings.backup_warnings(plan), *findings.trade_warnings(plan), *plan.warnings]:
         st.warning("  \n".join(map(escape, warnings)), icon=":material/warning:")
     by_paper = not inputs.damage and model_for(plan.community, plan.options.damage_model) == "paper"
     if by_paper and plan.damage.count >= NEARLY_ALL * len(plan.community.network):

@@ -41,7 +41,7 @@ def _crews(inputs: Inputs) -> None:
         if inputs.named_crews:
             this.remover(state.set_crews)
         with this.right:
-            this.uploader("A table of each `crew` and its arrival, `from_day`", actions.bring_crews)
+            this.uploader("A table of each `crew`, with any `from_day`, `trade` and `shift`", actions.bring_crews)
         here = {name for name, day in zip(crews.names, crews.from_day, strict=True) if day == 0}
         if inputs.damage and (absent := [name for name in inputs.damage.in_hand.values() if name not in here]):
             st.warning(
@@ -67,7 +67,7 @@ def _shakemap(inputs: Inputs) -> None:
         use = (
             "The plan follows the damage report, until that is removed"
             if inputs.damage
-            else "Damage is sampled from it"
+            else "Damage is simulated from it"
         )
         now = f"{shakemap.name}. {use}."
     elif geographic:

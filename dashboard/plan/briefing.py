@@ -234,7 +234,6 @@ def _crew_sheets(plan: Plan) -> Iterator[str]:
                 f"{y:.5f}, {x:.5f}" if town.geographic else f"{x:g}, {y:g}" for x, y in rows[[across, up]].to_numpy()
             ],
             "People who wait for it": np.where(drives, np.nan, waiting[jobs].round()),
-            "Back right after": rows["people_restored"].round().where(rows["people_restored"] > 0),
         }
     )
     for name, own in rows.groupby("crew", sort=False):

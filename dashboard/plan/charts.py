@@ -24,6 +24,7 @@ from engine.recovery.rules.working import duties_of, on_the_road
 # In pixels, and fixed, so that the replay can lay its day cursor over the curves without drawing them again.
 CURVE_MARGINS = {"l": 48, "r": 12, "t": 8, "b": 44}
 MOST_STEPS = 1_500
+EARLY = 0.04  # of the time that the curves span
 ROW_PIXELS = 24
 
 
@@ -37,7 +38,7 @@ class Line:
 
 
 def envelope_line(plan: Plan) -> Line:
-    return Line("Best possible on each day", plan.envelope, theme.BEST_POSSIBLE, dashed=True, width=1.5)
+    return Line("Best possible at each moment", plan.envelope, theme.BEST_POSSIBLE, dashed=True, width=1.5)
 
 
 def recovery_curves(plan: Plan, lines: Sequence[Line], last_day: float, height: int) -> go.Figure:
@@ -56,7 +57,9 @@ def recovery_curves(plan: Plan, lines: Sequence[Line], last_day: float, height: 
         )
     target = {"text": f"Target: {percent(plan.options.gamma)}", "textposition": "end", "yanchor": "top"}
     figure.add_hline(plan.options.gamma, line={"color": theme.GUIDE, "width": 1}, label=target, layer="below")
-    least = min(line.curve.served[0] for line in lines) / plan.community.population
+    # Where nearly everyone is back at the very start, an axis from 0 would flatten all that the lines differ in.
+    first, early = np.min([line.curve.at(np.array([0, EARLY * last_day])) for line in lines], axis=0)
+    least = max(first, min(early, plan.options.gamma * plan.community.population)) / plan.community.population
     lowest = max(least - 0.001, 0) // 0.05 / 20
     fixed = {"fixedrange": True, "automargin": False, "zeroline": False}
     figure.update_layout(

@@ -11,7 +11,7 @@ import streamlit as st
 from dashboard.maps.shapes import critical_first
 from dashboard.plan.briefing import briefing_bytes, crew_sheets_bytes
 from dashboard.plan.charts import crew_gantt
-from dashboard.plan.findings import PROPOSALS, facility_names
+from dashboard.plan.findings import PROPOSALS, facility_names, operations, switching_summary
 from dashboard.plan.tables import in_units, restoration_table, schedule_table, show_table
 from dashboard.tab import state
 from dashboard.tab.downloads import offer_download
@@ -69,8 +69,20 @@ def switching(plan: Plan) -> None:
     if not len(plan.recovery.schedule.switching):
         st.markdown("No switching would help." if plan.options.switching else "Switching is turned off in the sidebar.")
         return
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        views = ("By operation", "Every step")
+        view = st.segmented_control("Steps shown", views, default=views[0], required=True, label_visibility="collapsed")
+        st.markdown(switching_summary(plan))
     st.caption(f"{PROPOSALS} Steps of one moment are one operation: open first, then close.")
-    show_table(in_units(frame_of(exports.switching_columns(plan)), Times.of(plan)))
+    times = Times.of(plan)
+    if view == views[1]:
+        show_table(in_units(frame_of(exports.switching_columns(plan)), times))
+        return
+    rows = [
+        (times.label(each.day), round(each.people_back) or None, ", ".join(each.opens), ", ".join(each.closes))
+        for each in operations(plan)
+    ]
+    show_table(pd.DataFrame(rows, columns=["When", "people_restored", "Open", "Then close"]))
 
 
 def _part_to_chart(plan: Plan, recovery: Recovery) -> tuple[range, Ints]:
@@ -108,7 +120,9 @@ def restoration(plan: Plan) -> None:
         population=table["population"].where(table.index < len(plan.community.zones)),
         heuristic_day=np.concatenate([plan.baseline.zone_day, plan.baseline.facility_day]),
     )
-    show_table(in_units(shown.sort_values(["restored_day", "population"], ascending=[True, False]), Times.of(plan)))
+    shown = shown.sort_values(["restored_day", "population"], ascending=[True, False])
+    never_out = shown["restored_day"] == 0  # they go last, or would fill the screen
+    show_table(in_units(pd.concat([shown[~never_out], shown[never_out]]), Times.of(plan)))
 
 
 def priced(what: str, plan: Plan, price: Callable[[Plan, Progress], Price], *of: bytes) -> Price:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.plan.details import priced
+from dashboard.plan.findings import crews_verdict
 from dashboard.plan.tables import measures_table, show_table
 from dashboard.tab import state
 from dashboard.tab.controls import bound
@@ -64,9 +65,8 @@ def more_crews(plan: Plan) -> None:
     if not gains:
         st.markdown("There is nothing to repair, so more crews would gain nothing.")
         return
-    trade = holding_back(gains)
-    if any(plan.options.crews.trades):
-        st.markdown(f"**{escape(trade.capitalize()) + ' work' if trade else 'No trade'} holds the recovery back.**")
+    if verdict := crews_verdict(plan, holding_back(gains), [(g.saved_person_days, g.days_sooner) for g in gains]):
+        st.markdown(f"**{escape(verdict)}**")
     sooner = f"{times.unit.capitalize()}s sooner to {percent(plan.options.gamma)}"
     rows = [(gain.change, round(gain.saved_person_days), gain.days_sooner * times.a_day) for gain in gains]
     show_table(pd.DataFrame(rows, columns=["What if", "Person-days saved", sooner]))

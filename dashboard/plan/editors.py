@@ -122,6 +122,8 @@ def plan_again() -> None:
 def _with_crews(inputs: Inputs, edited: pd.DataFrame) -> Inputs:
     """Renamed crews stay on their jobs."""
     old, new = inputs.options.crews.names, read_crews(edited)
+    if new.warnings:  # a file may be taken without the cells that it got wrong, but here that would lose what was typed
+        raise InputError(*(each.partition(" For now")[0] for each in new.warnings))
     rows = edited["crew"].dropna().loc[lambda names: names.str.strip() != ""].index
     renamed = {
         old[row]: name

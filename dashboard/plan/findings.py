@@ -1,13 +1,15 @@
 """What a plan means, in plain sentences that stay true whichever way the comparison falls."""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dashboard.widgets.text import heuristic_words, people, percent
 from dashboard.widgets.times import Times
 from engine.community import CRITICAL_KINDS, Community
+from engine.damage import TRADES
 from engine.fragility import KINDS
 from engine.recovery.advice.measures import WeightCost
 from engine.recovery.advice.priorities import past_backup, prioritised, priority_cost
@@ -18,6 +20,7 @@ from engine.recovery.rules.scoring import Recovery
 from engine.words import counted, gap_percent, listed
 
 MOST_SENTENCES = 4
+LITTLE = 0.01  # of the outage
 PROPOSALS = "Switching steps are proposals for the control room: voltage and protection are not modelled."
 
 
@@ -41,6 +44,11 @@ def facility_names(community: Community) -> list[str]:
     return load_names(community)[len(community.zones) :]
 
 
+def switched_at_once(recovery: Recovery) -> float:
+    """The people who count as having power from the start, though somebody has yet to close their ties."""
+    return float(recovery.step_people[recovery.schedule.switching.day == 0].sum())
+
+
 def headline(plan: Plan) -> str:
     ours, theirs, options, town = plan.recovery, plan.baseline, plan.options, plan.community.name.partition(" (")[0]
     times = replace(Times.of(plan), start=None)
@@ -52,7 +60,10 @@ def headline(plan: Plan) -> str:
     )
     if not ours.days_to_threshold:
         last_day = ours.curve.days[-1]
-        return f"{served} now, and everyone {times.when(last_day)}." if last_day else f"Everyone in {town} has power."
+        switched = bool(switched_at_once(ours))
+        if not last_day:
+            return f"Everyone in {town} has power{' after the first switching' * switched}."
+        return f"{served} {'after the first switching' if switched else 'now'}, and everyone {times.when(last_day)}."
 
     opening, rule = f"{served} {times.when(ours.days_to_threshold)}", heuristic_words(plan.baseline_heuristic)
     apart = times.span(abs(theirs.days_to_threshold - ours.days_to_threshold))
@@ -66,7 +77,7 @@ def headline(plan: Plan) -> str:
         gain = "less waiting for priority facilities"
     if less(theirs.days_to_threshold, ours.days_to_threshold):
         return f"{opening}, {apart} later than by {rule}" + (f" but with {gain}." if gain else ".")
-    return f"{opening}, as by {rule}" + (f" but with {gain}." if gain else ": the two plans tie.")
+    return f"{opening}, with {gain} than by {rule}." if gain else f"{opening}, as by {rule}: the two plans tie."
 
 
 def first_moves(plan: Plan) -> str:
@@ -90,6 +101,8 @@ def first_moves(plan: Plan) -> str:
 
 def _first_back(plan: Plan) -> str:
     recovery, zones = plan.recovery, plan.community.zones
+    if switched := switched_at_once(recovery):
+        return f" First back, by switching at once: {people(switched)}."
     waiting = np.flatnonzero((recovery.zone_day > 0) & (zones.population > 0))
     if not len(waiting):
         return ""
@@ -145,6 +158,44 @@ def switching_gain(plan: Plan, without: Recovery | None) -> str:
     )
 
 
+@dataclass(frozen=True)
+class Operation:
+    """The switching steps of one moment, by id."""
+
+    day: float
+    opens: list[str]
+    closes: list[str]
+    people_back: float
+
+
+def operations(plan: Plan) -> list[Operation]:
+    steps, ids = plan.recovery.schedule.switching, plan.community.link_ids
+
+    def operation(day: float) -> Operation:
+        now = steps.day == day
+        opens, closes = ([ids[link] for link in steps.link[now & (steps.closes == way)]] for way in (False, True))
+        return Operation(day, opens, closes, float(plan.recovery.step_people[now].sum()))
+
+    return list(map(operation, np.unique(steps.day).tolist()))
+
+
+def switching_summary(plan: Plan) -> str:
+    found = operations(plan)
+    said = f"{counted(len(plan.recovery.schedule.switching), 'step')} in {counted(len(found), 'operation')}."
+    most = max(found, key=lambda each: each.people_back)
+    if not most.people_back:
+        return said
+    return f"{said} The largest gain is {people(most.people_back)}, {Times.of(plan).when(most.day)}."
+
+
+def crews_verdict(plan: Plan, trade: str | None, gains: Sequence[tuple[float, float]]) -> str:
+    """`gains` are person-days saved and days sooner. A trade is blamed only for a gain that is worth a crew."""
+    saved, sooner = map(max, zip(*gains, strict=True))
+    if saved < LITTLE * plan.recovery.weighted_outage and sooner < ROUNDING:
+        return f"More crews would gain little: under {percent(LITTLE)} of the outage."
+    return f"{trade.capitalize()} work holds the recovery back most." if trade else ""
+
+
 def pin_summary(plan: Plan, without: Recovery) -> str:
     pins = counted(len(plan.damage.first | plan.damage.pinned.keys()), "pinned job")
     if not less(without.outage_person_days, plan.recovery.outage_person_days):
@@ -181,7 +232,7 @@ def bottleneck(plan: Plan) -> str | None:
         f"so no order of repairs and no number of crews reaches {percent(plan.options.gamma)} sooner."
     )
     if plan.recovery.rank("outage") == plan.baseline.rank("outage") and plan.optimal:
-        sentence += " Every policy that starts on it at once, and has the lines ready by then, ties."
+        sentence += " Every plan that starts on it at once, and has the lines ready by then, ties."
     return sentence
 
 
@@ -189,7 +240,10 @@ def proof_outcome(before: Plan, after: Plan) -> str:
     found = "The proof found a better plan" if less(after.score, before.score) else "The plan stands"
     if after.optimal:
         return f"{found}, and no plan can beat it."
-    return f"{found}, within {gap_percent(after.gap):.1f}% of the best possible. It was {gap_percent(before.gap):.1f}%."
+    if np.isinf(after.gap):
+        return f"{found}. How close it is to the best possible is still not known."
+    was = f" It was {gap_percent(before.gap):.1f}%." if np.isfinite(before.gap) else ""
+    return f"{found}, within {gap_percent(after.gap):.1f}% of the best possible.{was}"
 
 
 def backup_warnings(plan: Plan) -> list[str]:
@@ -201,6 +255,16 @@ def backup_warnings(plan: Plan) -> list[str]:
     ]
     more = len(late) - MOST_SENTENCES
     return sentences + ([f"The Facilities tab lists {more:,} more."] if more > 0 else [])
+
+
+def trade_warnings(plan: Plan) -> list[str]:
+    """Any word may be a trade, so a misspelt one would leave its crew idle without a word."""
+    crews, known = plan.options.crews, {*TRADES, *plan.damage.trade.values()}
+    idle = [name for name, own in zip(crews.names, crews.trades, strict=True) if own and known.isdisjoint(own)]
+    if not idle:
+        return []
+    names = listed([f"“{name}”" for name in idle])
+    return [f"No job needs the trade of {names}. Check its spelling: the usual trades are {listed(TRADES)}."]
 
 
 def priority_summary(plan: Plan, without: Recovery) -> str:
@@ -237,7 +301,9 @@ def what_changed(plan: Plan, earlier: Morning) -> list[str]:
         when = f"{Times.of(plan).span(abs(shift))} {'later' if shift > 0 else 'sooner'}" if shift else "as expected"
         extra = round(now.outage_person_days - then.outage_person_days)
         outage = f"{abs(extra):,} person-days {'more' if extra > 0 else 'less'}" if extra else "the same"
-        sentences.append(f"{percent(options.gamma)} is reached {when}, and the outage still to come is {outage}.")
+        to_reach = now.days_to_threshold or then.days_to_threshold
+        opening = f"{percent(options.gamma)} is reached {when}, and the" if to_reach else "The"
+        sentences.append(f"{opening} outage still to come is {outage}.")
     if moved := sorted(crews_moved(now.schedule, plan.damage, options), key=options.crews.names.index):
         sentences.append(f"Taken off an unfinished job: {'crew' if len(moved) == 1 else 'crews'} {listed(moved, 8)}.")
     else:

@@ -173,7 +173,13 @@ def job_sentences(plan: Plan, job: int, reason: Why) -> list[str]:
     town, damage, times = plan.community, plan.damage, Times.of(plan)
     count, names = town.zones.population[reason.zones].sum(), facility_names(town)
     waiting = [people(count)] * bool(count) + [names[each] for each in reason.facilities.tolist()]
-    who = f"Waiting for it: {listed(waiting)}." if waiting else "Nobody waits for it, so it gives way to other repairs."
+    homes = np.bincount(town.zones.component, town.zones.population, len(town.network)).astype(float)
+    if waiting:
+        who = f"Waiting for it: {listed(waiting)}."
+    elif usually_fed := town.network.downstream_sum(homes)[job]:
+        who = f"Nobody waits for it: switching feeds its {people(usually_fed)} the other way round."
+    else:
+        who = "Nobody waits for it, so it gives way to other repairs."
     when = f"{crew_label(plan, reason.crew)} has it done {times.when(reason.end_day)}. "
     when += f"It starts {times.when(reason.start_day)}"
     if job in damage.not_before_day:
@@ -182,7 +188,7 @@ def job_sentences(plan: Plan, job: int, reason: Why) -> list[str]:
         when += ", as you put it first."
     elif reason.repairs_before:
         when += f", behind {counted(reason.repairs_before, 'other repair')}."
-        when += f" By then {people(reason.people_before)} are back." if reason.people_before else ""
+        when += f" By then power is back for {people(reason.people_before)}." if reason.people_before else ""
     else:
         when += ", among the first."
     if reason.also_awaited is not None and reason.first_back_day:
@@ -222,6 +228,9 @@ def show(plan: Plan, found: Answer) -> Callable[[], None]:
                 first = state.plan_with(changes.first_variant(job), lambda _, done: progress("Pricing it first", done))
         except InputError as error:
             price.caption(escape(f"It cannot go first: {error}"))
+            return
+        if first.recovery.repaired_day[job] >= plan.recovery.repaired_day[job]:
+            price.markdown("**Doing it first** would not have it done sooner.")
             return
         done = Times.of(plan).when(first.recovery.repaired_day[job])
         cost = outage_change(plan.recovery, first.recovery)

@@ -16,6 +16,7 @@ from dashboard.maps.layers import Layer
 from dashboard.maps.recovery import BEFORE_DAY_0, crew_activities, recovery_layers, recovery_legend
 from dashboard.maps.shapes import link_name
 from dashboard.plan.charts import CURVE_MARGINS, Line, recovery_curves
+from dashboard.plan.findings import switched_at_once
 from dashboard.tab import state
 from dashboard.widgets.text import crew_label, people
 from dashboard.widgets.times import Times
@@ -102,14 +103,19 @@ def _activities(plan: Plan, recovery: Recovery) -> list[dict[str, Any]]:
 def _timeline(plan: Plan, sides: Sequence[Side], charted: Sequence[Side], shaken: bool) -> dict[str, Any]:
     times, days = Times.of(plan), step_days(plan, charted)
     steps = np.append([BEFORE_DAY_0] * shaken, days)
-    # Rounded down, so that 100% means everyone.
-    shares = (100 * side.recovery.curve.at(steps.clip(0)) / plan.community.population + 1e-6 for side in sides)
+
+    def served(recovery: Recovery) -> list[str]:
+        # Rounded down, so that 100% means everyone.
+        shares = (100 * recovery.curve.at(steps.clip(0)) / plan.community.population + 1e-6).astype(int)
+        words = np.where((steps <= 0) & bool(switched_at_once(recovery)), "once switched", "have power")
+        return [f"{share}% {word}" for share, word in zip(shares.tolist(), words.tolist(), strict=True)]
+
     return {
         "days": steps.tolist(),
         "charted": charted_days(plan, charted),
         "busy": max(_nearly_all_back(side.recovery) for side in sides),
         "labels": ["The earthquake"] * shaken + [times.label(day) for day in days.tolist()],
-        "served": [[f"{share}% have power" for share in each.astype(int).tolist()] for each in shares],
+        "served": [served(side.recovery) for side in sides],
     }
 
 
@@ -128,7 +134,7 @@ def day_list(plan: Plan, pick: Callable[[str], None]) -> None:
 
 
 def _jobs(plan: Plan, activities: list[dict[str, Any]]) -> dict[str, Any]:
-    times, words = Times.of(plan), {"work": "", "drive": "Drive to ", "rest": "Next: "}
+    times, words = Times.of(plan), {"work": "", "drive": "Drive to ", "rest": "Not at work. Next: "}
     entries = [
         {name: each[name] for name in ("start", "end", "pick")}
         | {
@@ -138,7 +144,7 @@ def _jobs(plan: Plan, activities: list[dict[str, Any]]) -> dict[str, Any]:
                 times.clock(each["end"]),
             ]
         }
-        for each in activities
+        for each in sorted(activities, key=lambda each: each["doing"] == "rest")  # so that work is seen first
     ]
     return {
         "title": "Repairs: {}",

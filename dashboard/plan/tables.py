@@ -67,6 +67,8 @@ def show_table(table: pd.DataFrame, most_rows: int = MOST_ROWS, columns: dict[st
 def in_units(table: pd.DataFrame, times: Times) -> pd.DataFrame:
     """The columns that planners have words for, with days as hours where the plan is counted in those."""
     table = table[[name for name in HEADINGS if name in table]]
+    if "name" in table and any(table["name"].equals(table.get(key)) for key in ("id", "component")):
+        table = table.drop(columns="name")  # an import may name everything by its id
     days = [name for name in table if name.endswith("day") and times.hourly]
     hours = {
         name: HEADINGS[name].replace("On day", "At day").replace("on day", "at day").replace("day", "hour")
@@ -76,8 +78,9 @@ def in_units(table: pd.DataFrame, times: Times) -> pd.DataFrame:
 
 
 def schedule_table(plan: Plan, recovery: Recovery) -> pd.DataFrame:
+    """Without `people_restored`, which credits only the last of the jobs and switches that people wait for."""
     waiting = people_waiting(plan, recovery)[recovery.schedule.component]
-    return exports.schedule_table(plan, recovery).assign(people_waiting=waiting)
+    return exports.schedule_table(plan, recovery).drop(columns="people_restored").assign(people_waiting=waiting)
 
 
 def restoration_table(plan: Plan) -> pd.DataFrame:

@@ -63,7 +63,7 @@ def render_report() -> None:
     if report:
         now = f"{damage_facts(report)}."
     elif community.geographic:
-        now = f"None, so damage is sampled from the {'ShakeMap' if inputs.shakemap else 'earthquake in the sidebar'}."
+        now = f"None, so damage is simulated from the {'ShakeMap' if inputs.shakemap else 'earthquake in the sidebar'}."
     else:
         now = "None yet. This town needs one before it can be planned."
 

@@ -48,7 +48,7 @@ PLANNING = {
         ),
     ],
     "gamma": Annotated[
-        float | None, flag(metavar="SHARE", help="The threshold, as a share of people up to 1.", default=Options.gamma)
+        float | None, flag(metavar="SHARE", help="The target, as a share of people up to 1.", default=Options.gamma)
     ],
     "serve": Annotated[
         str | None,

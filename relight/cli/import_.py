@@ -20,7 +20,7 @@ def import_(
             help="A .dss master, pandapower JSON, GIS file or node and edge tables, or a folder or zip.",
         ),
     ],
-    out: Annotated[Path, typer.Option(metavar="FOLDER", help="A new folder for the community.")],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="A new folder for the town.")],
     population: Annotated[
         str | None, flag(metavar="N", help="People to share among the loads.", default="from the file")
     ] = None,
@@ -56,7 +56,7 @@ def import_(
     ] = None,
     json: flags.Json = False,
 ) -> None:
-    """Turn a feeder model or GIS layers into a community."""
+    """Turn a feeder model or GIS layers into a town."""
     place = flags.lon_lat("--at", at)
     with progress_shown() as progress:
         progress("Importing", 0)

@@ -24,7 +24,7 @@ def plan(
     context: typer.Context,
     community: flags.Community = None,
     damage: Annotated[
-        Path | None, flag(metavar="FILE", help="A damage report, as CSV or xlsx.", default="sampled")
+        Path | None, flag(metavar="FILE", help="A damage report, as CSV or xlsx.", default="simulated")
     ] = None,
     crews: Annotated[
         str | None,

@@ -5,23 +5,30 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from engine.options import heuristic_label, plan_label
-from engine.words import counted, gap_percent, number, step_words
-from relight.cli.terminal import print_table
+from engine.words import counted, gap_percent, listed, number, step_words
+from relight.cli.terminal import print_table, warn
 
 if TYPE_CHECKING:
     from engine.recovery.rules.plan import Plan
     from gis_data.tables.layout import Columns
 
-FIRST_JOBS = 12
+FIRST_JOBS, FIRST_OPERATIONS = 12, 5
 
 
-def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns", switching: "Columns") -> None:
+def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns") -> None:
     """In the dashboard's words."""
-    unit, a_day = ("hour", 24) if made.damage.in_hours else ("day", 1)
+    from dashboard.plan import findings  # here, so that --help starts at once
+    from dashboard.widgets.times import Times
+
+    warn(findings.trade_warnings(made))
+    clock = Times.of(made)
+    unit, a_day = clock.unit, clock.a_day
     print(
         f"{summary['town']}: {summary['damaged']:,} of {summary['components']:,} components damaged, "
         f"{summary['population']:,.0f} people, {summary['crews']:,} crew{'s' * (summary['crews'] != 1)}."
     )
+    if source := made.damage.sampled_from:
+        print(f"The damage is simulated, from {source}.")
     if not summary["damaged"]:
         print("There is nothing to repair.")
         return
@@ -31,7 +38,7 @@ def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns", switc
         "The same with no switching": summary["without_switching"],
         heuristic_label(summary["baseline"]["heuristic"]): summary["baseline"],
         heuristic_label("smart"): summary["smart"],
-        "The rest of the previous plan": summary.get("previous"),
+        "The rest of the earlier plan": summary.get("previous"),
     }
     columns = {"Outage (person-days)": ("outage_person_days", 1, 0)}
     if _has_priorities(summary):
@@ -56,20 +63,30 @@ def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns", switc
         print(f"Crews taken off the job that they are on: {', '.join(summary['crews_moved'])}.")
     if summary["facilities"]:
         print_table(
-            ["Facility", "Back on day", "Backup (days)", "Priority (people)", "Cost (person-days)"],
+            [
+                "Facility",
+                "Back at hour" if clock.hourly else "Back on day",
+                "Backup (days)",
+                "Priority (people)",
+                "Cost (person-days)",
+            ],
             [
                 [
                     each["name"] or each["id"],
-                    *(_figure(each[key], "g") for key in ("restored_day", "backup_days")),
+                    number(each["restored_day"] * a_day),
+                    _figure(each["backup_days"], "g"),
                     *(_figure(each[key], ",.0f") for key in ("priority", "cost_person_days")),
                 ]
                 for each in summary["facilities"]
             ],
         )
-    _print_advice(summary)
+    _print_advice(summary, unit, a_day)
+    gains = [(each["saved_person_days"], each["days_sooner"]) for each in summary["crew_gains"]]
+    if verdict := gains and findings.crews_verdict(made, summary["trade_holding_back"], gains):
+        print(verdict)
     first = _first_rows(schedule, min(FIRST_JOBS, summary["crews"]))
     print_table(
-        ["Repair first", "Where", "Damage", "Crew", f"From {unit}", f"To {unit}"],
+        ["Repair first", "Name", "Damage", "Crew", f"From {unit}", f"To {unit}"],
         [
             [job.component, job.name, job.state, job.crew, number(job.start_day * a_day), number(job.end_day * a_day)]
             for job in first
@@ -77,17 +94,18 @@ def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns", switc
         text_columns=4,
     )
     if more := len(schedule["crew"]) - len(first):
-        print(f"... and {more:,} more stints, which --out FILE writes.")
-    if steps := _first_rows(switching, FIRST_JOBS):
+        print(f"--out FILE writes the whole schedule, which has {counted(more, 'more row')}.")
+    if operations := findings.operations(made):
         rows = [
-            [step.action.capitalize(), step.id, number(step.day * a_day), f"{step.people_restored:,.0f}"]
-            for step in steps
+            [
+                *(listed(ids) if ids else "" for ids in (each.opens, each.closes)),
+                number(each.day * a_day),
+                f"{each.people_back:,.0f}",
+            ]
+            for each in operations[:FIRST_OPERATIONS]
         ]
-        print_table(["Step", "Switch", unit.capitalize(), "People back right after"], rows, text_columns=2)
-        print(
-            f"--switching-out FILE writes all {len(switching['day']):,} steps. "
-            "They are proposals: voltage and protection are not modelled."
-        )
+        print_table(["Open", "Then close", unit.capitalize(), "People back right after"], rows, text_columns=2)
+        print(f"{findings.switching_summary(made)} --switching-out FILE writes every step.\n{findings.PROPOSALS}")
 
 
 def _first_rows(columns: "Columns", most: int) -> list[SimpleNamespace]:
@@ -95,7 +113,7 @@ def _first_rows(columns: "Columns", most: int) -> list[SimpleNamespace]:
     return [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in rows]
 
 
-def _print_advice(summary: dict[str, Any]) -> None:
+def _print_advice(summary: dict[str, Any], unit: str, a_day: int) -> None:
     if groups := summary["groups"]:
         rows = [[each["group"], f"{each['people']:,.0f}", f"{each['mean_wait_hours']:,.1f}"] for each in groups]
         town = ["The whole town", f"{summary['population']:,.0f}", f"{groups[0]['town_mean_wait_hours']:,.1f}"]
@@ -104,11 +122,12 @@ def _print_advice(summary: dict[str, Any]) -> None:
         print(f"The groups' weights add {max(0, cost['extra_person_days']):,.0f} person-days to the town's outage.")
     if gains := summary["crew_gains"]:
         rows = [
-            [each["change"], f"{each['saved_person_days']:,.0f}", f"{24 * each['days_sooner']:z,.1f}"] for each in gains
+            [each["change"], f"{each['saved_person_days']:,.0f}", f"{a_day * each['days_sooner']:z,.1f}"]
+            for each in gains
         ]
-        print_table(["What if", "Person-days saved", f"Hours sooner to {100 * summary['gamma']:g}%"], rows)
-    if trade := summary["trade_holding_back"]:
-        print(f"The {trade} trade holds the recovery back most.")
+        print_table(
+            ["What if", "Person-days saved", f"{unit.capitalize()}s sooner to {100 * summary['gamma']:g}%"], rows
+        )
 
 
 def _figure(value: float | None, form: str) -> str:
@@ -122,7 +141,7 @@ def _has_priorities(summary: dict[str, Any]) -> bool:
 def _certificate(summary: dict[str, Any]) -> str:
     steps = f"among plans in steps of {step_words(summary['tick_hours'])}"
     if summary["goal"] == "threshold":
-        measure, bound = "days to the threshold", f"{summary['lower_bound']:.4g} days"
+        measure, bound = "days to the target", f"{summary['lower_bound']:.4g} days"
     else:
         measure = "outage, counting priorities" if _has_priorities(summary) else "outage"
         bound = f"{summary['lower_bound']:,.0f} person-days"

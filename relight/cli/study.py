@@ -25,7 +25,7 @@ def study(
     search: Annotated[str | None, flag(metavar="LIST", help="Searches, as for plan.", default="none,auto")] = None,
     deadline_days: Annotated[
         float | None,
-        flag(metavar="DAYS", help="When the threshold should be reached.", default="14, or 1 under the field model"),
+        flag(metavar="DAYS", help="When the target should be reached.", default="14, or 1 under the field model"),
     ] = None,
     confidence: Annotated[
         float | None, flag(metavar="SHARE", help="In what share of earthquakes.", default=0.9)
@@ -83,7 +83,7 @@ def _print_study(summary: dict[str, Any]) -> None:
         [
             "Policy",
             "Crews",
-            "Mean person-days without power",
+            "Mean outage (person-days)",
             f"Mean {unit}s to {share}",
             f"Chance by day {summary['deadline_days']:g}",
         ],

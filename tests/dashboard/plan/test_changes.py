@@ -9,7 +9,7 @@ import pytest
 from dashboard.maps.layers import HIDDEN
 from dashboard.maps.recovery import crew_activities, recovery_layers
 from dashboard.maps.shapes import Shapes
-from dashboard.plan import editors, panel
+from dashboard.plan import editors, findings, panel
 from dashboard.plan.charts import crew_gantt
 from dashboard.plan.tables import schedule_table
 from dashboard.tab import state
@@ -69,7 +69,9 @@ def test_each_change_from_the_panel_reaches_the_plan(open_app, example):
     labelled(app.button, "Block").click().run()
     work = shown_plan(app).recovery.schedule
     assert (work.crew[work.component == job].tolist(), work.start_day[work.component == job].min()) == ([1], 9)
+    finder = labelled(app.selectbox, "Find a job, line or place")
     labelled(app.button, "Mark done").click().run()
+    assert labelled(app.selectbox, finder.label).key != finder.key  # or the browser would send back "Job: …"
     damage = shown_plan(app).damage
     assert damage.count == 7 and not (damage.pinned or damage.not_before_day)
     [add] = [button for button in app.button if button.label.startswith("Extensive")]
@@ -82,6 +84,8 @@ def test_the_ring_shows_its_tie_closing_and_who_is_fed_through_it(open_app, ring
     plan, town = shown_plan(app), ring[0]
     assert "The proposed switching cuts the outage by 29%" in plain(app.title[0])  # 5,550 person-hours to 3,950
     assert "close it after 3 hours and open it after 11 hours" in ask(app, "tie", "T")[1]
+    operations = [(round(each.day * 24), each.opens, each.closes) for each in findings.operations(plan)]
+    assert operations == [(3, ["C"], ["T"]), (11, ["T"], ["C"])]  # C parts the broken A from the rest
     layers = recovery_layers(plan, plan.recovery, Shapes(town))
     assert [colour_on(layers, "tie:0", hour) for hour in (2, 3, 11)] == [theme.PAPER, theme.OTHER_WAY, theme.PAPER]
     beyond, broken = (f"component:{town.network.index_of[key]}" for key in "CA")
@@ -128,14 +132,16 @@ def test_edits_in_the_tables_keep_every_other_field(open_app, example_folder):
     damage = replace(read_damage(report, town, crews), elapsed_days=0.5)
     a, e = (town.network.index_of[key] for key in "AE")
 
-    def edit():
+    def edit(**crew):
         bring(town, damage, crews=crews)
-        cells = {"damage": {1: {"repair_days": 0.5}}, "crews": {0: {"crew": "Green"}}}
+        cells = {"damage": {1: {"repair_days": 0.5}}, "crews": {0: crew}}
         drafts = {name: ({"edited_rows": rows, "added_rows": [], "deleted_rows": []},) for name, rows in cells.items()}
         state.change(replace(state.inputs(), drafts=drafts))
 
-    app = in_tab(open_app(search="none"), edit)
+    app = in_tab(open_app(search="none"), lambda: edit(shift="08:00-28:00"))
     labelled(app.button, "Plan again").click().run()
+    assert plain(app.error[0]).endswith("Write it as in 06:00-22:00.") and shown_plan(app).options.crews == crews
+    labelled(in_tab(app, lambda: edit(crew="Green")).button, "Plan again").click().run()
     plan = shown_plan(app)
     assert plan.options.crews == replace(crews, names=("Green", "Blue"))
     assert (plan.damage.pinned, plan.damage.first, plan.damage.not_before_day) == ({a: "Green"}, {a}, {e: 2})

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 from dashboard.plan import findings
@@ -28,7 +29,7 @@ def plan(example_folder):
     ("ours", "theirs", "ending"),
     [
         ((2, 900, 900), (3.5, 1000, 1000), "day 2, 1.5 days sooner than by “most people first”."),
-        ((3, 900, 900), (3, 1000, 1000), "day 3, as by “most people first” but with 10% less outage."),
+        ((3, 900, 900), (3, 1000, 1000), "day 3, with 10% less outage than by “most people first”."),
         ((3, 900, 900), (3, 900, 900), "day 3, as by “most people first”: the two plans tie."),
         ((4, 950, 950), (3, 1000, 1000), "day 4, 1 day later than by “most people first” but with 5.0% less outage."),
         ((4, 990, 1100), (3, 900, 1500), "but with less waiting for priority facilities."),
@@ -51,6 +52,27 @@ def test_a_long_substation_repair_is_named_as_the_bottleneck(plan):
     slow = make_plan(plan.community, replace(plan.damage, repair_days=days), plan.options)
     assert "needs 30 days of work" in findings.bottleneck(slow)
     assert findings.headline(slow).endswith("the two plans tie.")
+
+
+def test_a_trade_is_blamed_only_where_a_crew_would_matter(plan):
+    verdicts = [findings.crews_verdict(plan, "line", [gain]) for gain in ((5, 0), (5, 0.5), (50, 0))]  # of 1,040
+    assert "gain little" in verdicts[0] and verdicts[1:] == ["Line work holds the recovery back most."] * 2
+
+
+def test_a_misspelt_trade_is_pointed_out(plan):
+    crews = Crews(("Any", "Idle", "Typo"), (0.0,) * 3, ((), ("cable",), ("lines",)))
+    [warning] = findings.trade_warnings(replace(plan, options=Options(crews)))
+    assert "the trade of “Typo”." in warning
+
+
+def test_people_who_need_a_tie_closed_are_not_said_to_have_power_now(ring):
+    town, damage = ring
+    town = replace(town, ties=replace(town.ties, switch_hours=0 * town.ties.switch_hours))
+    days = damage.repair_days * (np.array(town.network.ids) == "A")
+    plan = make_plan(town, replace(damage, repair_days=days), Options(gamma=0.1, search="none"))
+    assert "after the first switching" in findings.headline(plan)
+    assert "by switching at once" in findings.first_moves(plan)
+    assert "inf" not in findings.proof_outcome(*[replace(plan, lower_bound=0.0)] * 2)
 
 
 def test_a_gap_is_never_understated():
