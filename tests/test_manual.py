@@ -28,7 +28,7 @@ def beside_the_examples(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/morning.md"])
-def test_the_commands_run_and_write_their_files(monkeypatch, page):
+def test_the_commands_run_and_write_their_files(monkeypatch, capsys, page):
     lines = [
         shlex.split(line, comments=True)
         for block in blocks(page, "sh")
@@ -40,7 +40,7 @@ def test_the_commands_run_and_write_their_files(monkeypatch, page):
         monkeypatch.setattr(sys, "argv", words)
         with pytest.raises(SystemExit) as stop:
             main()
-        assert stop.value.code == 0, words
+        assert stop.value.code == 0 and "leaves out" not in capsys.readouterr().err, words
         assert all(
             Path(words[place + 1]).exists() for place, word in enumerate(words) if word.endswith(("-out", "--save"))
         )

@@ -162,6 +162,7 @@ def _added_up(components: int, component: Ints, state: Ints, days: Floats, hours
     work = np.bincount(component, np.nan_to_num(hours), components) / 24
     np.add.at(work, component[in_days], days[in_days])
     worst = np.zeros(components, dtype=np.int64)
-    np.maximum.at(worst, component, np.where(state == BLANK, state_for_work(work[component]), state))
+    by_work = np.maximum(state_for_work(work[component]), 1)  # with no work left, it was damaged and is repaired
+    np.maximum.at(worst, component, np.where(state == BLANK, by_work, state))
     hands_on = np.setdiff1d(component[worst[component] > 0], component[in_days])
     return Damage(worst, work, hands_on=frozenset(hands_on.tolist()))

@@ -11,12 +11,14 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from engine.arrays import Bools, Floats
+from engine.recovery.field.graph import incidence
 from engine.recovery.field.kernels.simulator import light_soonest, time_edges
 from engine.recovery.field.kernels.tables import NONE, Light
 from engine.recovery.field.problem import Problem
-from engine.recovery.rules.working import Duty, may_interrupt
+from engine.recovery.rules.working import EPSILON_MINUTES, Duty, may_interrupt
 
 MOST_TEAMS = 10
+MOST_PINS, MOST_BEHIND_PINS = 3, 40  # jobs that the rows for pins name
 SAMPLES = 32  # of the crews' time in a span
 ALIKE = 1.085  # jobs whose lengths differ by less than this factor may be timed together
 
@@ -64,7 +66,8 @@ class CrewTime:
         return (np.ceil(minutes / self.step - 1e-9) - 1) * self.step if self.step else minutes
 
     def _drives(self, chords: Floats) -> Floats:
-        return np.ceil(2 * np.arcsin(np.minimum(1, chords / 2)) * self.problem.work.minutes_a_radian - 2e-5)
+        minutes = 2 * np.arcsin(np.minimum(1, chords / 2)) * self.problem.work.minutes_a_radian
+        return np.ceil(minutes - 2 * EPSILON_MINUTES)  # never more than the rules ask for
 
     @cached_property
     def shortest_drive(self) -> Floats:
@@ -167,6 +170,26 @@ class CrewTime:
                     groups.append(jobs.astype(float))
                     timing.append(sparse.csr_array(self._at_least(within, edges) - done))
                 yield Rows(groups, timing, np.diff(capacity))
+        yield from self._pinned_first(edges)
+
+    def _pinned_first(self, edges: Floats) -> Iterator[Rows]:
+        """Once any other job is done, one that is pinned first has started before it, and so is soon done too."""
+        work, awaited, spans = self.problem.work, self.problem.awaited, len(edges) - 1
+        shortest_first = awaited[np.argsort(work.minutes[awaited], kind="stable")]
+        is_pinned, jobs = work.first[shortest_first], np.arange(len(work.minutes))
+        others = shortest_first[~is_pinned][:MOST_BEHIND_PINS]
+        started = (self.last_step_before(edges[1:]) - work.minutes[others, None]).ravel()
+        eye = sparse.eye_array(len(started), format="csr")
+        for pinned in shortest_first[is_pinned][-MOST_PINS:] if len(others) else ():
+            ends = [
+                duty.reaches(duty.own_clock(started) + work.minutes[pinned]) * (started >= duty.begins[0] - 1e-6)
+                for duty, crews in self.calendars
+                if work.may[work.kind[pinned], crews].any()
+            ]
+            span = np.searchsorted(edges[:-1], np.max(ends, axis=0) - 1e-9)
+            timing = [-incidence(span, spans + 1)[:spans].T.tocsr()]
+            timing += [eye[:, first : first + spans] for first in range(0, len(started), spans)]
+            yield Rows([(jobs == job) * 1.0 for job in (pinned, *others)], timing, (span == spans) * 1.0)
 
     @property
     def whole_jobs(self) -> bool:

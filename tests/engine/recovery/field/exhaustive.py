@@ -145,8 +145,9 @@ def optimum(town, damage, options):
         if not (here and options.travel_kmh):
             return 0
         lon, lat, other_lon, other_lat = map(math.radians, (*here, *there))
-        cosine = math.sin(lat) * math.sin(other_lat) + math.cos(lat) * math.cos(other_lat) * math.cos(lon - other_lon)
-        return math.ceil(6371.0088 * math.acos(min(1, cosine)) / options.travel_kmh * 60 - 1e-3)
+        east = math.cos(lat) * math.cos(other_lat) * math.sin((lon - other_lon) / 2) ** 2
+        angle = 2 * math.asin(math.sqrt(math.sin((lat - other_lat) / 2) ** 2 + east))
+        return math.ceil(6371.0088 * angle / options.travel_kmh * 60 - 1e-4)
 
     @cache
     def worked(crew, route, gate):

@@ -29,6 +29,17 @@ def test_the_plan_is_the_optimum_and_the_bound_is_below_it(kind):
     assert missed <= 1
 
 
+def test_the_bound_knows_what_a_job_that_is_pinned_first_costs():
+    rises = []
+    for seed in range(8):
+        town, damage, options = looped_case(seed, rules=True, goal="outage", most_jobs=4)
+        free, pinned = (replace(damage, first=frozenset(jobs)) for jobs in ([], [int(damage.repair_days.argmax())]))
+        bound = make_plan(town, pinned, options).lower_bound
+        assert bound <= optimum(town, pinned, options) * (1 + NOISE), seed
+        rises.append(bound > 1.05 * optimum(town, free, options))
+    assert any(rises)
+
+
 @pytest.mark.parametrize("ratings", [False, True])
 def test_the_bound_holds_for_plans_that_interrupt_jobs(ratings):
     for seed in range(8):
