@@ -220,7 +220,10 @@ def edit_cell(page, editor, row, column, text):
     """Type into a table, which is drawn on a canvas. Both count from 0, tick boxes too. The last row adds one."""
     grid = page.locator(f".st-key-editor-{editor}")
     grid.evaluate("grid => grid.scrollIntoView({ block: 'center' })")
-    grid.locator(".dvn-scroller").click(position={"x": 40, "y": 50 + ROW_PIXELS * row})
+    cells, position = grid.locator(".dvn-scroller"), {"x": 40, "y": 50 + ROW_PIXELS * row}
+    cells.hover(position=position)
+    settle(page)  # the table loses a click that comes in the same instant as the pointer
+    cells.click(position=position)
     selected = grid.locator("td[aria-selected=true]")  # in the copy of the table for screen readers, which lags
     expect(selected).to_have_id(re.compile(f"-[01]-{row}$"))
     at_column = int(selected.get_attribute("id").split("-")[2])
