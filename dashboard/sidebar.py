@@ -17,7 +17,7 @@ from engine.hazard.ground_motion import MAGNITUDE_RANGE
 from engine.hazard.sampling import model_for
 from engine.options import HEURISTIC_LABELS, Crews, heuristic_label
 from engine.recovery.rules.ticks import TICK_HOURS
-from engine.words import counted, number
+from engine.words import counted
 from gis_data.town.testbed import SHIPPED_TOWNS
 
 OWN_EPICENTRE = "An epicentre of your own"
@@ -69,7 +69,7 @@ def _report(inputs: Inputs, repairs: int) -> None:
     carried = ""
     if (earlier := inputs.earlier) and earlier.day:
         times = Times.of(earlier.plan)
-        carried = f", carried on from {times.unit} {number(earlier.day * times.a_day)}"
+        carried = f", carried on from {times.unit} {times.figure(earlier.day)}"
     st.markdown(f"**Damage report**  \n{counted(repairs, 'repair')} to do{carried}")
     if inputs.before:
         st.button("Back to the earlier plan", on_click=history.open_link, args=(inputs.before,), width="stretch")

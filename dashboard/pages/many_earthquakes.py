@@ -17,7 +17,7 @@ from engine.words import counted
 POLL_SECONDS = 0.7
 REDRAW_SECONDS = 4
 INTRODUCTION = """
-One earthquake is an anecdote. A study samples the shaking and the damage again and again for the town and the
+One earthquake is an anecdote. A study simulates the shaking and the damage again and again for the town and the
 earthquake in the sidebar, plans every one, and answers:
 
 - **What to expect:** how long until power is back, the chance of meeting a deadline, and which zones wait longest.

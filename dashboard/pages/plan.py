@@ -174,8 +174,8 @@ def _figures(plan: Plan) -> bool:
             days = [measures_of(plan.community, each.zone_day).hours_to_90_percent / 24 for each in (ours, theirs)]
         card(
             f"{times.unit.capitalize()}s to {share}",
-            number(days[0] * times.a_day),
-            f"Heuristic: {number(days[1] * times.a_day)}",
+            times.figure(days[0]),
+            f"Heuristic: {times.figure(days[1])}",
             f"{meaning} A heuristic is a rule of thumb for the order of repairs.",
         )
     with next(cards):

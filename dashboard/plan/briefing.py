@@ -19,12 +19,14 @@ from dashboard.widgets import theme
 from dashboard.widgets.text import crew_label, people, percent
 from dashboard.widgets.times import Times
 from engine.arrays import Ints
+from engine.community import CRITICAL_KINDS
 from engine.options import heuristic_label
 from engine.recovery.advice.measures import group_waits
 from engine.recovery.advice.uncertainty import restoration_times
 from engine.recovery.advice.why import people_waiting
 from engine.recovery.rules.demand import facility_priority
 from engine.recovery.rules.plan import Plan
+from engine.recovery.rules.power import Waits
 from engine.recovery.rules.working import may_interrupt
 from engine.words import counted, gap_percent, listed, number, step_words
 from gis_data.event.crew_sheets import crew_sheet_columns
@@ -32,6 +34,7 @@ from gis_data.tables.writing import frame_of
 from gis_data.town.positions import axes
 
 MOST_PLACES = 200
+SHORT_CELL = 20  # characters, as in a time or a position, that stay on one line
 
 
 def briefing_bytes(plan: Plan) -> bytes:
@@ -60,7 +63,8 @@ def _table(table: pd.DataFrame) -> str:
     cells = table.map(lambda cell: cell if isinstance(cell, str) else "" if np.isnan(cell) else number(cell))
     cells = cells.loc[:, (cells != "").any()]
     head = "".join(_tag("th", name) for name in cells)
-    rows = "".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in cells.itertuples(index=False))
+    tagged = cells.map(lambda cell: _tag("td", cell, "short" if len(cell) <= SHORT_CELL else ""))
+    rows = "".join(f"<tr>{''.join(row)}</tr>" for row in tagged.itertuples(index=False))
     return f"<div class=table><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
 
 
@@ -190,7 +194,7 @@ def _assumptions(plan: Plan) -> Iterator[str]:
         f"It is compared with a heuristic, or rule of thumb: {heuristic_label(plan.baseline_heuristic)}.",
         f"Times count from {Times.of(plan).clock(0)}"
         + (
-            ", taking the earthquake to have struck at midnight."
+            ". Day 0 is today, and the earthquake is taken to have struck at a midnight."
             if Times.of(plan).hourly and not options.start
             else "."
         ),
@@ -215,6 +219,17 @@ def _assumptions(plan: Plan) -> Iterator[str]:
     yield _tag("h2", "Assumptions") + f"<ul>{''.join(_tag('li', each) for each in said if each)}</ul>"
 
 
+def _critical_waiting(plan: Plan) -> dict[int, list[str]]:
+    """For each link, the critical facilities that wait for it. Without them, such a job would seem to serve nobody."""
+    facilities, names = plan.community.facilities, findings.facility_names(plan.community)
+    waits, waiting = Waits(plan.community, plan.recovery.schedule), dict[int, list[str]]()
+    for each in np.flatnonzero(plan.recovery.facility_day).tolist():
+        if facilities.kinds[each] in CRITICAL_KINDS:
+            for link in waits.of(facilities.component[each]):
+                waiting.setdefault(link, []).append(names[each])
+    return waiting
+
+
 def _crew_sheets(plan: Plan) -> Iterator[str]:
     """A page for each crew, with a table for each of its shifts."""
     if not plan.damage.count:
@@ -222,6 +237,7 @@ def _crew_sheets(plan: Plan) -> Iterator[str]:
     town, crews, rows = plan.community, plan.options.crews, frame_of(crew_sheet_columns(plan))
     waiting, (across, up) = people_waiting(plan, plan.recovery), axes(town.geographic)
     jobs, drives = rows["component"].map(town.network.index_of).to_numpy(), rows["task"] == "drive to"
+    critical = {job: listed(names) for job, names in _critical_waiting(plan).items()}
     several_days = (rows["minutes"] // 1440).map(lambda days: f" (+{days:.0f} d)" * bool(days))
     table = pd.DataFrame(
         {
@@ -234,6 +250,7 @@ def _crew_sheets(plan: Plan) -> Iterator[str]:
                 f"{y:.5f}, {x:.5f}" if town.geographic else f"{x:g}, {y:g}" for x, y in rows[[across, up]].to_numpy()
             ],
             "People who wait for it": np.where(drives, np.nan, waiting[jobs].round()),
+            "Also waiting": np.where(drives, "", [critical.get(job, "") for job in jobs.tolist()]).tolist(),
         }
     )
     for name, own in rows.groupby("crew", sort=False):

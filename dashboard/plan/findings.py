@@ -184,7 +184,7 @@ def switching_summary(plan: Plan) -> str:
     said = f"{counted(len(plan.recovery.schedule.switching), 'step')} in {counted(len(found), 'operation')}."
     most = max(found, key=lambda each: each.people_back)
     if not most.people_back:
-        return said
+        return f"{said} None of them brings anybody back."
     return f"{said} The largest gain is {people(most.people_back)}, {Times.of(plan).when(most.day)}."
 
 

@@ -40,7 +40,7 @@ def _against_crews(view: View, up: str, form: str, pick: Callable[[Expectation],
 
 def outage_against_crews(view: View) -> go.Figure:
     floor = view.results.of_each("least_outage_person_days").mean()
-    return _against_crews(view, "Person-days without power", ",.0f", lambda each: each.outage_person_days, floor)
+    return _against_crews(view, "Outage (person-days)", ",.0f", lambda each: each.outage_person_days, floor)
 
 
 def days_against_crews(view: View) -> go.Figure:

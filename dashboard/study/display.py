@@ -43,7 +43,8 @@ def _section(title: str, section: Section, community: Community) -> None:
                 st.plotly_chart(picture.figure, config=CONFIG, key=f"study_{title}_{index}", alt=picture.title)
             else:
                 _map(picture, community)
-    st.dataframe(pd.DataFrame(section.table), hide_index=True)
+    table = pd.DataFrame(section.table)
+    st.dataframe(table.loc[:, (table != "").any()], hide_index=True)  # an imported town may have no names
 
 
 def _map(shown: ValueMap, community: Community) -> None:

@@ -123,7 +123,7 @@ def how_many_crews(view: View) -> Section:
         table.append(
             {
                 "Crews": f"{crews:,}",
-                "Person-days without power": with_interval(expected.outage_person_days, ",.0f"),
+                "Outage (person-days)": with_interval(expected.outage_person_days, ",.0f"),
                 f"Mean {view.unit} to {view.threshold}": with_interval(
                     expected.days_to_threshold * view.per_day, ".1f"
                 ),
@@ -239,7 +239,7 @@ def which_policy(view: View) -> Section:
         table.append(
             {
                 "Policy": policy.label,
-                "Person-days out": f"{expected.outage_person_days.value:,.0f}",
+                "Outage (person-days)": f"{expected.outage_person_days.value:,.0f}",
                 f"{view.unit.title()} to {view.threshold}": f"{expected.days_to_threshold.value * view.per_day:.1f}",
                 "Compared with": gained.over.label if gained else "",
                 "Person-days saved": with_interval(gained.person_days_saved, ",.0f") if gained else "",

@@ -30,6 +30,10 @@ class Times:
         """In that unit."""
         return 24 if self.hourly else 1
 
+    def figure(self, days: float) -> str:
+        """In that unit, and rounded as in a sentence."""
+        return number(round(days * self.a_day, 1 if self.hourly else 2))
+
     def span(self, days: float) -> str:
         if self.hourly and days * 24 <= MOST_HOURS:
             minutes = round(days * 1440)

@@ -74,7 +74,8 @@ def test_crew_sheets_go_shift_by_shift_and_names_stay_text(ring):
 def test_many_places_share_rows_and_nobody_is_left_out(monkeypatch):
     monkeypatch.setattr(briefing, "MOST_PLACES", 30)
     plan = make_plan(load_gilroy(), Scenario(load_gilroy()).damage(), Options(search="none"))
-    table = Page(briefing_bytes(plan)).text.partition("When power is back")[2].partition("Assumptions")[0]
+    table, _, sheets = Page(briefing_bytes(plan)).text.partition("When power is back")[2].partition("Assumptions")
+    assert re.search(r"Llagas substation[^|]*\|[^|]+\|48,821\|St. Louise Regional Hospital and Wastewater", sheets)
     people = {float(day): int(count.replace(",", "")) for count, day in re.findall(r"\|([\d,]+)\|Day ([\d.]+)", table)}
     assert sum(day * count for day, count in people.items()) == plan.recovery.outage_person_days
 
