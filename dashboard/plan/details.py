@@ -78,10 +78,7 @@ def switching(plan: Plan) -> None:
     if view == views[1]:
         show_table(in_units(frame_of(exports.switching_columns(plan)), times))
         return
-    rows = [
-        (times.clock(each.day), round(each.people_back) or None, ", ".join(each.opens), ", ".join(each.closes))
-        for each in operations(plan)
-    ]
+    rows = [(times.clock(each.day), round(each.people_back) or None, *each.in_brief()) for each in operations(plan)]
     show_table(pd.DataFrame(rows, columns=["When", "people_restored", "Open", "Then close"]))
 
 

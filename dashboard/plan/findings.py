@@ -167,6 +167,10 @@ class Operation:
     closes: list[str]
     people_back: float
 
+    def in_brief(self) -> list[str]:
+        """What to open and what to close. A full list would be cut off by its cell, with no sign of the rest."""
+        return [listed(ids) if ids else "" for ids in (self.opens, self.closes)]
+
 
 def operations(plan: Plan) -> list[Operation]:
     steps, ids = plan.recovery.schedule.switching, plan.community.link_ids

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from engine.options import heuristic_label, plan_label
-from engine.words import counted, gap_percent, listed, number, step_words
+from engine.words import counted, gap_percent, number, step_words
 from relight.cli.terminal import print_table, warn
 
 if TYPE_CHECKING:
@@ -97,11 +97,7 @@ def print_plan(summary: dict[str, Any], made: "Plan", schedule: "Columns") -> No
         print(f"--out FILE writes the whole schedule, which has {counted(more, 'more row')}.")
     if operations := findings.operations(made):
         rows = [
-            [
-                *(listed(ids) if ids else "" for ids in (each.opens, each.closes)),
-                number(each.day * a_day),
-                f"{each.people_back:,.0f}",
-            ]
+            [*each.in_brief(), number(each.day * a_day), f"{each.people_back:,.0f}"]
             for each in operations[:FIRST_OPERATIONS]
         ]
         print_table(["Open", "Then close", unit.capitalize(), "People back right after"], rows, text_columns=2)

@@ -84,8 +84,8 @@ def test_the_ring_shows_its_tie_closing_and_who_is_fed_through_it(open_app, ring
     plan, town = shown_plan(app), ring[0]
     assert "The proposed switching cuts the outage by 29%" in plain(app.title[0])  # 5,550 person-hours to 3,950
     assert "close it after 3 hours and open it after 11 hours" in ask(app, "tie", "T")[1]
-    operations = [(round(each.day * 24), each.opens, each.closes) for each in findings.operations(plan)]
-    assert operations == [(3, ["C"], ["T"]), (11, ["T"], ["C"])]  # C parts the broken A from the rest
+    operations = [(round(each.day * 24), *each.in_brief()) for each in findings.operations(plan)]
+    assert operations == [(3, "C", "T"), (11, "T", "C")]  # C parts the broken A from the rest
     layers = recovery_layers(plan, plan.recovery, Shapes(town))
     assert [colour_on(layers, "tie:0", hour) for hour in (2, 3, 11)] == [theme.PAPER, theme.OTHER_WAY, theme.PAPER]
     beyond, broken = (f"component:{town.network.index_of[key]}" for key in "CA")
