@@ -75,7 +75,7 @@ def make_plan(
         recovery=recovery,
         baseline=baseline,
         baseline_heuristic=solution.baseline_heuristic,
-        lower_bound=score if gap_to_bound(score, bound) == 0 else bound,
+        lower_bound=score if gap_to_bound(score, bound) == 0 else float(bound),
         envelope=envelope or Curve(np.zeros(1), np.array([community.population])),
         tick_hours=tick_hours,
         simulations=solution.simulations,

@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from operator import methodcaller
 from typing import Any
 
 from engine.progress import COMPILING, Progress
@@ -45,7 +44,7 @@ def warn(warnings: Sequence[str]) -> None:
 
 
 def print_json(results: dict[str, Any]) -> None:
-    print(json.dumps(results, indent=2, allow_nan=False, default=methodcaller("item")))  # for NumPy's own scalars
+    print(json.dumps(results, indent=2, allow_nan=False))
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -9,9 +9,9 @@ from threading import Thread
 
 import numpy as np
 
-from engine.recovery.field.bound import ROUGH_SPANS, Bound
+from engine.recovery.field.bounds.bound import ROUGH_SPANS, Bound
+from engine.recovery.field.bounds.programme import Answer
 from engine.recovery.field.kernels.tables import Genome
-from engine.recovery.field.programme import Answer
 from engine.recovery.field.search import Search
 
 MOST_CELLS, FINEST_SPANS = 2_000_000, 600  # variables times spans, and spans

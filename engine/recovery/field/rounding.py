@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.recovery.field.bounds.relaxation import Relaxation
 from engine.recovery.field.kernels.simulator import light_soonest
 from engine.recovery.field.kernels.tables import Genome
 from engine.recovery.field.problem import Problem
-from engine.recovery.field.relaxation import Relaxation
 
 SHARES = (0.1, 0.5)  # of an island's power or a job, at which the solution is taken to mean it
 RATE_SPANS = 16

@@ -8,13 +8,14 @@ import numpy as np
 from engine.community import Community, Network, Ties, Zones
 from engine.damage import Damage
 from engine.options import Crews, Options
-from engine.recovery.field.bound import Bound
+from engine.recovery.field.bounds.bound import Bound
 from engine.recovery.field.kernels.switches import best_to_open
 from engine.recovery.field.kernels.tables import NONE, Genome
 from engine.recovery.field.problem import Problem, build_problem
 from engine.recovery.field.proof import prove
 from engine.recovery.field.rollout import Rollout
 from engine.recovery.field.search import Search
+from engine.recovery.field.spare_time import with_spare_time_used
 from engine.recovery.field.steps import steps_of
 from engine.recovery.radial import solver as radial
 from engine.recovery.radial.heuristics import base_order
@@ -62,6 +63,8 @@ def solve(task: Task, effort: float = 1, certify: bool = True) -> Solution:
             best = best if is_proven(best) and not problem.threshold_cost else search.refine(found)
         if options.prove:
             best = prove(bound, search, best, is_proven)
+    if options.search == "auto" and effort >= 1:
+        best = with_spare_time_used(problem, best)
 
     baseline = schedule_of(problem, bases[base])
     schedule = baseline if best is bases[base] else schedule_of(problem, best)

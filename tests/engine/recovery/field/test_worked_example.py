@@ -43,7 +43,7 @@ def test_without_switching(ring, damage):
 
 def test_the_tie_carries_what_its_rating_allows(ring, damage):
     plan = make_plan(ring, damage, Options(ONE_CREW))
-    assert outcome(plan) == ("EA", 3_950)
+    assert outcome(plan) == ("EA", 3_950) and type(plan.optimal) is bool  # NumPy's own would not go into JSON
     assert steps(plan) == [(3, "open", "C"), (3, "close", "T"), (11, "open", "T"), (11, "close", "C")]
     assert plan.recovery.step_people.tolist() == [0, 200, 0, 0]
     assert without_switching(plan).outage_person_days * 24 == pytest.approx(5_550)

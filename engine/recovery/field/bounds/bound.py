@@ -8,11 +8,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.progress import Progress
-from engine.recovery.field.crew_time import CrewTime
+from engine.recovery.field.bounds.crew_time import CrewTime
+from engine.recovery.field.bounds.programme import Answer, Priced
+from engine.recovery.field.bounds.relaxation import Relaxation
 from engine.recovery.field.kernels.simulator import cost_of, threshold_minute
 from engine.recovery.field.problem import Problem
-from engine.recovery.field.programme import Answer, Priced
-from engine.recovery.field.relaxation import Relaxation
 from engine.recovery.field.rounding import orders_from
 from engine.recovery.radial.ratio_order import ratio_groups
 from engine.recovery.rules.schedule import MINUTES_A_DAY

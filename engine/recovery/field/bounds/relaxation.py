@@ -12,10 +12,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Floats, Ints
-from engine.recovery.field.crew_time import CrewTime, Rows
+from engine.recovery.field.bounds.crew_time import CrewTime, Rows
+from engine.recovery.field.bounds.programme import Programme
+from engine.recovery.field.bounds.shedding import Shedding
 from engine.recovery.field.graph import Reduced, incidence
-from engine.recovery.field.programme import Programme
-from engine.recovery.field.shedding import Shedding
 
 MOST_STORE_PAIRS = 300  # past this, an island's shoppers are taken together
 MOST_CHECKED = 40  # ends of ties at which a solution is searched for power that comes from nowhere
