@@ -100,7 +100,7 @@ def what_to_expect(view: View) -> Section:
 
 def how_many_crews(view: View) -> Section:
     results, deadline = view.results, view.deadline
-    note = "Whiskers are 95% confidence intervals. Unlimited crews start every repair on day 0, and never rest."
+    note = "Whiskers are 95% confidence intervals. Unlimited crews start at once, with no rest and no ratings."
     paired = "Means over the same earthquakes, so differences are surer than the whiskers suggest."
     pictures = (
         Chart(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.hazard.shakemap import ShakeMap
+from engine.recovery.rules.switching import limit_kw
 from engine.study.answers import Target, crews_needed, expectation, gain, worth_strengthening
 from engine.study.design import Policy, StudyDesign
 from engine.study.estimates import LEVEL, Estimate, mean_of
@@ -119,10 +120,14 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
         )
         return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
     other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
-    resting, cure = (" that never rest", " or longer shifts") if any(design.roster.shifts) else ("", "")
+    town, ideals, cures = design.community, ["unlimited crews"], ["more crews"]
+    if any(design.roster.shifts):
+        ideals, cures = [*ideals, "no rest"], [*cures, "longer shifts"]
+    if design.options.switching and len(town.ties) and np.isfinite(limit_kw(town)).any():
+        ideals, cures = [*ideals, "no ratings to keep to"], [*cures, "higher ratings"]
     return (
         f"None of the crew counts studied gets {aim}: with {design.crew_counts[-1]:,} the chance is {chance}. "
-        f"With unlimited crews{resting} it is {share_words(unlimited.value)}, so study more crews{cure}{other_goal}."
+        f"With {listed(ideals)} it is {share_words(unlimited.value)}, so study {' or '.join(cures)}{other_goal}."
     )
 
 
