@@ -56,9 +56,9 @@ def sample_finding(results: StudyResults) -> str:
     damaged = results.of_each("damaged").mean()
     harm = f"{damaged / len(design.community.network):.0%} of the network is damaged"
     if design.model == "field":
-        harm = f"{damaged:,.1f} parts need repair, by fault rates that are assumed"
+        harm = f"{damaged:,.1f} components need repair, by fault rates that are assumed"
     text = (
-        f"{counted(len(results), 'sampled earthquake')} in {design.community.name}, {source_words(design)}: "
+        f"{counted(len(results), 'simulated earthquake')} in {design.community.name}, {source_words(design)}: "
         f"on average {harm}."
     )
     if len(results) == 1:
@@ -114,12 +114,12 @@ def crews_finding(results: StudyResults, policy: Policy, target: Target) -> str:
         return text + (" Fewer crews were not tried." if needed.fewest == design.crew_counts[0] else "")
     if unlimited.value < target.confidence:
         text = (
-            f"No number of crews gets {aim}. In {share_words(1 - unlimited.value)} of those sampled, the longest "
+            f"No number of crews gets {aim}. In {share_words(1 - unlimited.value)} of them, the longest "
             "repair on the way alone takes longer, and a repair takes only one crew. Even unlimited crews need "
             f"{time_words(design, needed.least_late_days)}: allow that, or strengthen the network."
         )
         return text + (" A larger sample could change this." if (unlimited.high or 1) >= target.confidence else "")
-    other_goal = ", or make the threshold the goal" if design.options.goal != "threshold" else ""
+    other_goal = ", or make the target the goal" if design.options.goal != "threshold" else ""
     town, ideals, cures = design.community, ["unlimited crews"], ["more crews"]
     if any(design.roster.shifts):
         ideals, cures = [*ideals, "no rest"], [*cures, "longer shifts"]
