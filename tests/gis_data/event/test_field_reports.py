@@ -25,7 +25,7 @@ def test_hours_need_no_state_and_faults_add_up(saved, town):
     index = town.network.index_of
     assert {name: damage.repair_days[index[name]] * 24 for name in "ABCD"} == {"A": 3, "B": 5, "C": 14, "D": 0}
     assert [damage.state[index[name]] for name in "ABCD"] == [1, 2, 3, 1]  # D is repaired, and not left out
-    assert damage.hands_on == {index[name] for name in "ABC"}
+    assert damage.hands_on == {index[name] for name in "ABCD"}
     (warning,) = damage.warnings
     assert warning.startswith("damage.csv, row 6: the work of several faults is added up on 1 component ('C')")
 
