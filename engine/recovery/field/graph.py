@@ -17,6 +17,7 @@ from engine.recovery.rules.switching import has_customers, limit_kw, load_kw
 
 FINEST_PARTS = 150  # of a town's load: sound side branches are fed or left dark in pieces of this size
 PARTS_A_TIE = 8  # or in a large town, of this
+FINER_ON_LOOPS = 2  # a run of line on a loop can be opened at so many places for each such piece of load
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,13 +117,29 @@ def rating_cuts(links: Links) -> Bools | None:
         or limit_kw(community)[np.append(looped, np.ones(len(community.ties), bool))].min() >= load.sum()
     ):
         return None
-    cut, behind, parent = looped, np.append(load, 0.0), community.network.parent
-    parts = max(FINEST_PARTS, PARTS_A_TIE * len(community.ties))
+    parts, parent = max(FINEST_PARTS, PARTS_A_TIE * len(community.ties)), community.network.parent
     piece = load.sum() / parts if np.count_nonzero(load) > parts else 0
+    cut = looped & ~_within_a_run(community, looped)
+    uncut, aside = np.append(load, 0.0), np.append(load, 0.0)  # the second also has the side branches that are cut
     for level in community.network.levels[::-1]:
-        cut[level] |= behind[level] >= piece
-        np.add.at(behind, parent[level], behind[level] * ~cut[level])
+        cut[level] |= np.where(looped[level], aside[level] * FINER_ON_LOOPS, uncut[level]) >= piece
+        np.add.at(uncut, parent[level], uncut[level] * ~cut[level])
+        np.add.at(aside, parent[level], aside[level] * ~(cut[level] & looped[level]))
     return cut
+
+
+def _within_a_run(community: Community, looped: Bools) -> Bools:
+    """Links of a loop that touch no junction and have no lower limit than their neighbours, and so never bind first."""
+    network, ties, limit = community.network, community.ties, limit_kw(community)
+    links = np.append(np.flatnonzero(looped), len(network) + np.arange(len(ties)))
+    ends = np.array([np.append(network.parent, ties.one), np.append(np.arange(len(network)), ties.other)])[:, links]
+    widest, meeting = np.zeros((2, len(network) + 1))  # the last is the grid
+    np.maximum.at(widest, ends.ravel(), np.tile(limit[links], 2))
+    np.add.at(meeting, ends.ravel(), 1)
+    meeting[-1] = np.inf
+    plain = np.zeros(len(limit), dtype=bool)
+    plain[links] = ((meeting[ends] == 2) & (widest[ends] <= limit[links])).all(axis=0)
+    return plain[: len(network)] & (network.asset != ASSETS.index("switch"))
 
 
 def reduced(links: Links, cuts: Bools | None = None) -> Reduced:

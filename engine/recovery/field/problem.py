@@ -10,7 +10,7 @@ from engine.arrays import Floats, Indices, Ints
 from engine.damage import trade_of
 from engine.recovery.field.graph import Links, Reduced, rating_cuts, reduced
 from engine.recovery.field.kernels.simulator import cost_of, simulate, threshold_minute
-from engine.recovery.field.kernels.tables import NONE, Feeding, Genome, Light, Model, Shifts, Work
+from engine.recovery.field.kernels.tables import NONE, STAMP, Feeding, Genome, Heap, Light, Model, Shifts, Work
 from engine.recovery.rules.demand import demand_of
 from engine.recovery.rules.power import tie_ready_days
 from engine.recovery.rules.schedule import MINUTES_A_DAY, Schedule
@@ -82,7 +82,8 @@ class Problem:
         jobs, crews, islands, finest = len(self.component), len(self.duties), self.islands, self.finest
         shifts = Shifts(*_blank(jobs, "ifff"), *_blank(crews, "fffiiii"))
         light, rated_light = (Light(np.zeros(each.edges), *_blank(each.nodes, "fi")) for each in (islands, finest))
-        feeding = Feeding(*_blank(finest.nodes, "ifiiiii"), *_blank(finest.edges, "iiiii"), *_blank(5, "i"))
+        of_parts = (*_blank(finest.nodes, "ifiiiiii"), *_blank(finest.edges, "iiii"), *_blank(2 * finest.edges, "ii"))
+        feeding = Feeding(Heap(*_blank(finest.edges, "fi")), *of_parts, *_blank(STAMP + 1, "i"))
         feeding.by_time[:] = np.lexsort((finest.graph.ready, np.diff(finest.graph.first_job) > 0))  # nearly in order
         graphs = (islands.graph, islands.people, finest.graph, finest.people)
         cost = self.threshold_cost if threshold_cost is None else threshold_cost

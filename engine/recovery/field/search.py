@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 
 from engine.recovery.field.kernels.annealing import Chain, anneal
-from engine.recovery.field.kernels.tables import NONE, Genome, Model
+from engine.recovery.field.kernels.tables import NONE, Genome, Heap, Model
 from engine.recovery.field.kernels.trees import TreeChain, anneal_tree, try_tree
 from engine.recovery.field.problem import Problem
+from engine.recovery.field.regions import JOBS_A_REGION, RUNS_A_ROUND, Regions
 from engine.recovery.field.rounding import with_blocked_loads_sooner
 from engine.recovery.solving.cores import Cores
 
@@ -24,6 +25,7 @@ TREE_HEAT = (0.5, 0.02)
 POLISH = 0.15  # of that heat, for a stage that starts from a good plan
 REFINE = 0.5  # of that heat, for the stage that starts from the bound's solution
 RELIEFS = 2
+FEWEST_REGIONS, MOST_ROUNDS, REGION_STEPS = 4, 600, 1_500_000_000
 THRESHOLD_PULLS = (1, 4, 16, 64)  # for each chain: a minute to the threshold, as minutes of everybody's outage
 TIE = 1e-12
 
@@ -37,8 +39,8 @@ def steps_to_simulate(problem: Problem, heed_ratings: bool) -> int:
     each_node = (1 + len(islands.people.store)) * (8 if problem.threshold_cost else 1)
     steps = 200 + len(work.minutes) * each_job + 12 * islands.edges + islands.nodes * each_node
     if heed_ratings and (rated := problem.rated):
-        frontier = max(12 * math.sqrt(rated.nodes), rated.nodes / 5)  # is scanned for each node that is fed
-        steps += int(rated.nodes * (each_node + 30 + frontier))
+        way = min(18 * math.sqrt(rated.nodes), 500)  # to the grid, which is walked for each load and transfer
+        steps += int(rated.nodes * (each_node + 30 + way))
     return steps
 
 
@@ -70,6 +72,8 @@ class Search:
             for relieved, eagerness in ((self.best(found), 2), (unrated, 1)):
                 for _ in range(RELIEFS):
                     found.append(relieved := with_blocked_loads_sooner(problem, relieved, eagerness))
+            if len(problem.awaited) >= FEWEST_REGIONS * JOBS_A_REGION:
+                found.append(self._by_regions(self.best(found)))
         rated, routes, ties = 0.7 * bool(problem.rated), 0.5 * problem.crews_differ, 0.2 * bool(problem.threshold_cost)
         shares = np.array([rated or 0.4, routes, ties])
         order, routes, ties = (shares / max(1, shares.sum())).tolist()
@@ -125,6 +129,13 @@ class Search:
             self.cores.run([partial(runner, (first, min(total, first + stride), total)) for runner in runners])
         self.simulations += total * CHAINS
 
+    def _by_regions(self, start: Genome) -> Genome:
+        problem = self.problem
+        runs = min(MOST_ROUNDS * RUNS_A_ROUND, REGION_STEPS * problem.scale / steps_to_simulate(problem, True))
+        rounds = int(min(problem.task.options.candidates or runs, runs) * self.effort) // RUNS_A_ROUND
+        self.simulations += rounds * RUNS_A_ROUND
+        return Regions(problem, self.cores, np.random.default_rng(self._streams())).improve(start, rounds)
+
     def _anneal_trees(self, starts: list[Genome], share: float) -> list[Genome]:
         problem, islands = self.problem, self.problem.islands
         nodes, jobs, value = islands.nodes, len(problem.component), islands.node_value
@@ -144,8 +155,7 @@ class Search:
                 edge_minutes=minutes,
                 sums=np.zeros((2, nodes)),
                 links=np.zeros((3, nodes), np.int64),
-                ratios=np.zeros(2 * nodes),
-                heads=np.zeros(2 * nodes, np.int64),
+                offers=Heap(np.zeros(2 * nodes), np.zeros(2 * nodes, np.int64)),
             )
             chains.append(chain)
             runners.append(partial(anneal_tree, model, chain, stream, (TREE_HEAT[0] * unit, TREE_HEAT[1] * unit)))

@@ -47,10 +47,8 @@ class Shedding:
         kw = load_kw(community)
         self.total_kw, points = kw.sum(), np.flatnonzero(kw)
         self._worth_a_row = WORTH_A_ROW * min(1, USUAL_LOOPS / max(1, self.rated.edges - self.rated.nodes + 1))
-        self._load, self._limit = (
-            self.rated.graph.load / self.total_kw,
-            np.minimum(self.rated.graph.limit / self.total_kw, 1),
-        )
+        self._load = self.rated.graph.load / self.total_kw
+        self._limit = np.minimum(_limits_each_way(self.rated) / self.total_kw, 1)
         self.broken = np.flatnonzero(np.diff(self.rated.graph.first_job))  # edges of the rated graph
         self.island_of = self.problem.island_of
 
@@ -112,7 +110,7 @@ class Shedding:
 
         edge, tail, head = self.rated.arcs()
         row, arc = (parts[:, head] > parts[:, tail]).nonzero()  # that can bring power in
-        edge, limit = edge[arc], self._limit[edge[arc]]
+        edge, limit = edge[arc], self._limit[(graph.other[edge] != head).astype(int), edge][arc]
         counts_in_full = (repaired[time[row], edge] > sure[row]) | (np.diff(graph.first_job)[edge] == 0)
         most = np.bincount(row, limit * counts_in_full, len(time)).astype(float)
         adds = np.minimum(limit, np.maximum(0, parts @ self._load - most)[row])[~counts_in_full]
@@ -129,9 +127,22 @@ class Shedding:
     def _starved_parts(self, conducts: Bools, wanted: Floats) -> Iterator[sparse.csr_array]:
         """Parts by nodes, drawn as tightly and as widely as can be."""
         one, other, nodes = self.rated.graph.one, self.rated.graph.other, self.rated.nodes
-        starved, unreached = self.rated.starved(np.tile(self._limit * conducts, (2, 1)), wanted)
+        starved, unreached = self.rated.starved(self._limit * conducts, wanted)
         for inside, joins in ((starved, conducts), (unreached, True)) if wanted.sum() > self._worth_a_row else ():
             within = inside[one] & inside[other] & joins
             links = sparse.csr_array((np.ones(within.sum()), (one[within], other[within])), shape=(nodes, nodes))
             part = connected_components(links, directed=False)[1]
             yield incidence(part, nodes)[np.unique(part[starved])]
+
+
+def _limits_each_way(rated: Reduced) -> Floats:
+    """Forwards and backwards. With no loop, all that an edge carries backwards has come by one tie, and one way."""
+    graph, normal = rated.graph, rated.nodes - 1
+    from_below = np.zeros(rated.nodes)
+    for end in (graph.one, graph.other):
+        np.maximum.at(from_below, end[normal:], graph.limit[normal:])
+    widest, back = from_below.tolist(), graph.limit.tolist()
+    for edge, above in reversed(list(enumerate(graph.one[:normal].tolist()))):
+        back[edge] = min(back[edge], widest[edge + 1])
+        widest[above] = max(widest[above], back[edge])
+    return np.array([graph.limit, back])

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from engine.arrays import Floats, Indices, Ints
-from engine.recovery.field.kernels.feeding import far_end
 from engine.recovery.field.kernels.simulator import simulate
 from engine.recovery.field.kernels.tables import NONE, Genome, Graph, Model, signed
+from engine.recovery.field.kernels.transfers import far_end
 from engine.recovery.solving.chance import uniform
 from engine.recovery.solving.compiler import inner_loop, inner_step
 

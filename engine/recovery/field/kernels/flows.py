@@ -1,8 +1,8 @@
 """The most power that can reach a graph's nodes, were it free to split. The bound asks this thousands of times."""
 
 from engine.arrays import Bools, Floats, Ints
-from engine.recovery.field.kernels.feeding import far_end
 from engine.recovery.field.kernels.tables import NONE, Graph, signed
+from engine.recovery.field.kernels.transfers import far_end
 from engine.recovery.solving.compiler import inner_loop, inner_step
 
 NOTHING = 1e-10

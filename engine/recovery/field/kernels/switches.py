@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.recovery.field.kernels.feeding import SLACK_KW, far_end
 from engine.recovery.field.kernels.tables import NONE, Graph, signed
+from engine.recovery.field.kernels.transfers import SLACK_KW, far_end
 from engine.recovery.solving.compiler import inner_loop, inner_step
 
 

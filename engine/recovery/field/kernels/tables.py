@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Indices, Ints
 
 NONE = -1
+FRONTIER, WAITING, SPARE, BLOCKERS, EDGES_SEEN, OPERATION, STAMP = range(7)  # places in `Feeding.counts`
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # numba's own `int` leaves an index unsigned
 
 
@@ -87,21 +88,31 @@ class Light(NamedTuple):
     feed: Ints  # the edge that its power comes by
 
 
+class Heap(NamedTuple):
+    """The highest key is at place 0."""
+
+    keys: Floats
+    items: Ints
+
+
 class Feeding(NamedTuple):
     """Working space for feeding a graph within its limits."""
 
+    frontier: Heap  # edges from a live node to a dark one, by that one's rank
     above: Ints  # for each node
     flow: Floats
     mark: Ints
     feeder: Ints  # the node at which its way leaves the grid
     changed: Ints  # for each such node: the count of spare edges when it last got one nearby
+    first_end: Ints  # for each such node: its first end of a spare edge, or NONE
     stack: Ints
     reached: Ints  # the operation at which it could first have been fed
     by_time: Ints  # edges
-    frontier: Ints  # edges from a live node to a dark one
+    waiting: Ints  # edges that left the frontier as they had no room, or are held back
     failed: Ints  # for each edge: the count of spare edges when feeding by it last failed
     spare: Ints  # edges between two live nodes that feed neither
-    blocker: Ints  # for each spare edge: the node whose feed has least room behind it
+    next_end: Ints  # on the same feeder. Spare edge s has the ends 2s and 2s + 1
+    blockers: Ints  # nodes whose feeds leave a spare edge least room
     counts: Ints
 
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from engine.arrays import Floats, Indices, Ints
 from engine.recovery.field.kernels.crews import deal
-from engine.recovery.field.kernels.feeding import far_end
+from engine.recovery.field.kernels.heap import drop_top, push
 from engine.recovery.field.kernels.simulator import conducts_from, cost_of
-from engine.recovery.field.kernels.tables import NONE, Graph, Model, signed
+from engine.recovery.field.kernels.tables import NONE, Graph, Heap, Model, signed
+from engine.recovery.field.kernels.transfers import far_end
 from engine.recovery.solving.chance import uniform
 from engine.recovery.solving.compiler import inner_loop, inner_step
 
@@ -25,31 +26,12 @@ class TreeChain(NamedTuple):
     edge_minutes: Floats
     sums: Floats  # rows of each group's value and minutes
     links: Ints  # rows of each node's leader and follower, and each group's last
-    ratios: Floats  # a heap of offers
-    heads: Ints
+    offers: Heap  # of groups' heads, by their ratios
 
 
 @inner_step
-def _push(chain: TreeChain, size: int, head: int) -> int:
-    ratio, place = chain.sums[0, head] / chain.sums[1, head], size
-    while place and chain.ratios[(place - 1) // 2] < ratio:
-        chain.ratios[place], chain.heads[place] = chain.ratios[(place - 1) // 2], chain.heads[(place - 1) // 2]
-        place = (place - 1) // 2
-    chain.ratios[place], chain.heads[place] = ratio, head
-    return size + 1
-
-
-@inner_step
-def _drop_top(chain: TreeChain, size: int) -> int:
-    size, place = size - 1, 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        child += child + 1 < size and chain.ratios[child + 1] > chain.ratios[child]
-        if chain.ratios[child] <= chain.ratios[size]:
-            break
-        chain.ratios[place], chain.heads[place], place = chain.ratios[child], chain.heads[child], child
-    chain.ratios[place], chain.heads[place] = chain.ratios[size], chain.heads[size]
-    return size
+def _offer(chain: TreeChain, size: int, head: int) -> int:
+    return push(chain.offers, size, chain.sums[0, head] / chain.sums[1, head], head)
 
 
 @inner_loop
@@ -60,11 +42,11 @@ def try_tree(model: Model, chain: TreeChain) -> tuple[float, int]:
         links[0, node], links[1, node], links[2, node] = node, 0, node
         if node:
             chain.sums[0, node], chain.sums[1, node] = chain.node_value[node], chain.edge_minutes[feed[node]] + 1e-6
-            size = _push(chain, size, node)
+            size = _offer(chain, size, node)
     # A merge only raises a group's ratio, so its newest offer comes first and older ones find it gone.
     while size:
-        head = chain.heads[0]
-        size = _drop_top(chain, size)
+        head = chain.offers.items[0]
+        size = drop_top(chain.offers, size)
         if links[0, head] == head:
             above = far_end(graph, feed[head], head)
             while links[0, above] != above:
@@ -74,7 +56,7 @@ def try_tree(model: Model, chain: TreeChain) -> tuple[float, int]:
             if above:
                 chain.sums[0, above] += chain.sums[0, head]
                 chain.sums[1, above] += chain.sums[1, head]
-                size = _push(chain, size, above)
+                size = _offer(chain, size, above)
 
     count, node = signed(0), links[1, 0]
     while node:
@@ -127,9 +109,9 @@ def anneal_tree(
     """Make moves `span[0]` to `span[1]`, of `span[2]` in all."""
     for move in range(span[0], span[1]):
         for node in range(len(chain.feed)):
-            chain.trial[node], chain.heads[node] = chain.feed[node], 0
+            chain.trial[node], chain.offers.items[node] = chain.feed[node], 0
         if move:
-            _exchange(model.islands, chain.trial, chain.heads, stream, move * DRAWS)
+            _exchange(model.islands, chain.trial, chain.offers.items, stream, move * DRAWS)
         cost, _ = try_tree(model, chain)
         temperature = heat[0] * (heat[1] / heat[0]) ** (move / span[2])
         if cost < chain.costs[0] - temperature * math.log(1 - uniform(stream, move * DRAWS)):

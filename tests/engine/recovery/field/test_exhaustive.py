@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from engine.options import HEURISTICS
+from engine.recovery.field import graph
 from engine.recovery.planner import make_plan
 from tests.engine.recovery.field.cases import looped_case
 from tests.engine.recovery.field.exhaustive import optimum, optimum_with_interruptions
@@ -27,6 +28,14 @@ def test_the_plan_is_the_optimum_and_the_bound_is_below_it(kind):
         assert plan.lower_bound <= best * (1 + NOISE) and best <= plan.score * (1 + NOISE), seed
         missed += plan.score > best * (1 + NOISE)
     assert missed <= 1
+
+
+def test_the_bound_holds_where_loads_are_lumped_together_as_in_a_large_town(monkeypatch):
+    monkeypatch.setattr(graph, "FINEST_PARTS", 1)
+    monkeypatch.setattr(graph, "PARTS_A_TIE", 0)
+    for seed in range(12):
+        case = looped_case(seed, ratings=True, size=(7, 11), most_jobs=3)
+        assert make_plan(*case).lower_bound <= optimum(*case) * (1 + NOISE), seed
 
 
 def test_the_bound_knows_what_a_job_that_is_pinned_first_costs():
