@@ -9,6 +9,7 @@ from dashboard.maps.plane import Shape, positions, shapes_from_wkt
 from engine.arrays import Bools, Floats, Ints
 from engine.community import ASSETS, CRITICAL_KINDS, Community, Facilities
 from engine.fragility import KINDS
+from engine.recovery.rules.power import people_fed
 from engine.words import counted
 
 MANY_LINES, MANY_SUBSTATIONS = 1_500, 40
@@ -30,8 +31,7 @@ class Shapes:
         )
         self.substations = np.flatnonzero(network.kind == KINDS.index("substation"))
         self.thinned = len(network) > MOST_LINES or len(zones) > MOST_ZONES
-        people = np.bincount(zones.component, zones.population, len(network))
-        self._people_fed = network.downstream_sum(people.astype(float))
+        self._people_fed = people_fed(community)
         self._zone_rank = zones.population * np.random.default_rng(0).random(len(zones))
 
         outlined = [zone for zone, text in enumerate(zones.geometry) if text]

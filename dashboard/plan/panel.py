@@ -24,7 +24,7 @@ from engine.errors import InputError
 from engine.fragility import STATES
 from engine.recovery.advice.why import Why, ready_day, why
 from engine.recovery.rules.plan import Plan
-from engine.recovery.rules.power import Waits
+from engine.recovery.rules.power import Waits, people_fed
 from engine.words import counted, listed
 
 MOST_FINDABLE, MOST_LISTED = 5_000, 8
@@ -173,10 +173,9 @@ def job_sentences(plan: Plan, job: int, reason: Why) -> list[str]:
     town, damage, times = plan.community, plan.damage, Times.of(plan)
     count, names = town.zones.population[reason.zones].sum(), facility_names(town)
     waiting = [people(count)] * bool(count) + [names[each] for each in reason.facilities.tolist()]
-    homes = np.bincount(town.zones.component, town.zones.population, len(town.network)).astype(float)
     if waiting:
         who = f"Waiting for it: {listed(waiting)}."
-    elif usually_fed := town.network.downstream_sum(homes)[job]:
+    elif usually_fed := people_fed(town)[job]:
         who = f"Nobody waits for it: switching feeds its {people(usually_fed)} the other way round."
     else:
         who = "Nobody waits for it, so it gives way to other repairs."

@@ -12,7 +12,7 @@ from engine.recovery.field.kernels.flows import starve
 from engine.recovery.field.kernels.switches import flooded
 from engine.recovery.field.kernels.tables import NONE, Graph, People
 from engine.recovery.rules.demand import Demand
-from engine.recovery.rules.skeleton import nearest_upstream, on_a_loop
+from engine.recovery.rules.skeleton import link_ends, nearest_upstream, on_a_loop
 from engine.recovery.rules.switching import has_customers, limit_kw, load_kw
 
 FINEST_PARTS = 150  # of a town's load: sound side branches are fed or left dark in pieces of this size
@@ -132,7 +132,7 @@ def _within_a_run(community: Community, looped: Bools) -> Bools:
     """Links of a loop that touch no junction and have no lower limit than their neighbours, and so never bind first."""
     network, ties, limit = community.network, community.ties, limit_kw(community)
     links = np.append(np.flatnonzero(looped), len(network) + np.arange(len(ties)))
-    ends = np.array([np.append(network.parent, ties.one), np.append(np.arange(len(network)), ties.other)])[:, links]
+    ends = link_ends(community)[links].T
     widest, meeting = np.zeros((2, len(network) + 1))  # the last is the grid
     np.maximum.at(widest, ends.ravel(), np.tile(limit[links], 2))
     np.add.at(meeting, ends.ravel(), 1)

@@ -99,8 +99,12 @@ def latest_harmless_ends(community: Community, repaired: Ints) -> Ints:
     return np.array(due)
 
 
+def people_fed(community: Community) -> Floats:
+    """For each component, the people whose power normally comes through it."""
+    network, zones = community.network, community.zones
+    return network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
+
+
 def people_cut_off(community: Community) -> Floats:
     """For each component, the people who can have no power while it is broken."""
-    network, zones = community.network, community.zones
-    behind = network.downstream_sum(np.bincount(zones.component, zones.population, len(network)).astype(float))
-    return np.where(on_a_loop(community), 0, behind)
+    return np.where(on_a_loop(community), 0, people_fed(community))
